@@ -8,10 +8,12 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
 from typing import Any, get_args
 
 from . import surveys
+from ._distributions.passes import side_by_side
 from ._distributions.sample import Sample
 from ._inference.caveats import HEAVY_TAIL
 from ._inference.clusters import LoneRule
@@ -22,7 +24,6 @@ from ._measures.shares import mean, quantile
 from ._paths import NOTEBOOKS
 from ._runs import catalogue
 from ._runs.kernels import NotebookError
-from ._runs.runner import run
 
 EPILOG = """\
 numbers:
@@ -100,13 +101,17 @@ def analyze(args: argparse.Namespace, output: Callable[[Path], Path], tell: Call
     if is_long:
         tell(f"Reading {file.name}, {file.stat().st_size / 1e6:,.0f} MB")
     if args.json:
-        survey = _read(given, tell)
+        with ThreadPoolExecutor(1) as other_core:  # which would stand idle for part of the reading
+            other_core.map(import_module, ("scipy.special", "scipy.sparse") if is_long else ())
+            survey = _read(given, tell)
         if survey.size > _MANY_ROWS:
             tell(f"Measuring {survey.size:,} rows")
         figures = headline(survey)
         _warn([HEAVY_TAIL] if HEAVY_TAIL in figures["caveats"] else [], tell)
         print(json.dumps(figures, allow_nan=False))
         return 0
+
+    from ._runs.runner import run
 
     # A short file is tried first, so that a fault is reported before any kernel starts. A long one is read once.
     if not is_long:
@@ -138,13 +143,12 @@ def _warn(reasons: list[str], tell: Callable[[str], None]) -> None:
 def headline(survey: surveys.Survey) -> dict[str, Any]:
     """What `--json` prints. A figure that does not exist is null."""
     sample, about = survey.sample(), survey.provenance()
-    with warnings.catch_warnings(), ThreadPoolExecutor(1) as other_core:
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the index is .* above 1")  # the notes say so
-        by_group = other_core.submit(_figures_by_group, survey, sample) if "group" in survey.frame else None
         result = _figures(survey, sample)
         result |= {"dropped": sum(about["dropped"].values()), "dropped_by_reason": about["dropped"]}
-        if by_group:
-            result["groups"] = by_group.result()
+        if "group" in survey.frame:
+            result["groups"] = _figures_by_group(survey, sample)
     result["warnings"] = about["warnings"]
     result["notes"] = [*about["warnings"], *about["notes"], *result["caveats"]]
     if (result["gini"] or 0) > 1:
@@ -154,7 +158,9 @@ def headline(survey: surveys.Survey) -> dict[str, Any]:
 
 def _figures_by_group(survey: surveys.Survey, sample: Sample) -> dict[str, dict[str, Any]]:
     groups = sample.split(survey.frame["group"])
-    return {label: _figures(survey, groups[label]) for label in sorted(groups)}
+    labels = sorted(groups)
+    figures = side_by_side(lambda label: _figures(survey, groups[label]), labels, sample.size)
+    return dict(zip(labels, figures, strict=True))
 
 
 def _figures(survey: surveys.Survey, sample: Sample) -> dict[str, Any]:

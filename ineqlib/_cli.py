@@ -1,4 +1,4 @@
-"""The command line."""
+"""The command line. The commands that make pages import what they need, so that the others start sooner."""
 
 import argparse
 import shutil
@@ -7,19 +7,20 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from . import __version__
 from ._analyze import EPILOG, add_options, analyze
 from ._paths import IN_CHECKOUT, NOTEBOOKS, REFERENCE, SOURCES, SUMMARIES, data_folder
-from ._runs import catalogue, reference
+from ._runs import catalogue
 from ._runs.kernels import NotebookError
-from ._runs.results import Result
-from ._runs.runner import locked, run
 from .surveys._damage import damage_warnings
 from .surveys._fetch import fetch
 from .surveys._inventory import inventory
 from .surveys._rebuild import rebuild_summaries
+
+if TYPE_CHECKING:
+    from ._runs.results import Result
 
 
 def _tell(message: str) -> None:
@@ -34,6 +35,8 @@ def _output(folder: Path) -> Path:
 
 
 def _run(args: argparse.Namespace) -> int:
+    from ._runs.runner import run
+
     notebooks = catalogue.select(args.notebooks, args.study)
     run(notebooks, catalogue.assign(notebooks, args.parameter), data_folder(args.data), _output(args.out), _tell)
     return 0
@@ -61,8 +64,10 @@ def _status(args: argparse.Namespace) -> int:
     return 0
 
 
-def _rerun(args: argparse.Namespace) -> list[Result]:
+def _rerun(args: argparse.Namespace) -> list["Result"]:
     """Every notebook afresh, with its defaults, leaving the user's reports alone."""
+    from ._runs.runner import run
+
     with tempfile.TemporaryDirectory() as scratch:
         notebooks = catalogue.select(NOTEBOOKS, [])
         return run(
@@ -71,6 +76,8 @@ def _rerun(args: argparse.Namespace) -> list[Result]:
 
 
 def _verify(args: argparse.Namespace) -> int:
+    from ._runs import reference
+
     found = reference.compare(_rerun(args), args.reference)
     print(*(f"DIFFERS {line}\n" for line in found.differences), sep="", end="")
     print(*(f"NOT CHECKED {line}\n" for line in found.skipped), sep="", end="")
@@ -84,6 +91,9 @@ def _verify(args: argparse.Namespace) -> int:
 
 
 def _reference(args: argparse.Namespace) -> int:
+    from ._runs import reference
+    from ._runs.runner import locked
+
     results = _rerun(args)
     with locked(REFERENCE.parent / ".results", _tell):
         reference.write_reference(results, REFERENCE)

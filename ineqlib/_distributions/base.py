@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from .arrays import Array, Values, like_input, shares
 
 Function: TypeAlias = Callable[[Array], Array]
+_Result = TypeVar("_Result")
 
 
 class Distribution(ABC):
@@ -49,6 +50,10 @@ class Distribution(ABC):
             advice = self._remedy() if self.quantile(0) < 0 else ""
             raise ValueError(f"relative measures need a positive mean income, not {self.mean:g}{advice}")
         return self.mean
+
+    def _remember(self, what: str, given: object, work: Callable[[], _Result]) -> _Result:  # noqa: ARG002
+        """The result of some work, which a sample keeps."""
+        return work()
 
     def _negatives(self) -> str:
         """Describe the negative incomes, for an error message."""

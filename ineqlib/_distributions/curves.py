@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
-from scipy import special
 
 from .arrays import Array, floats, number
 from .smooth import Smooth
@@ -61,10 +61,10 @@ class BetaLorenz(_Relative):
             raise ValueError(f"b must be above 0 and at most 1, not {self.b!r}")
 
     def _income_at(self, p: Array, q: Array) -> Array:
-        return p ** (self.a - 1) * q ** (self.b - 1) / special.beta(self.a, self.b)
+        return p ** (self.a - 1) * q ** (self.b - 1) / scipy.special.beta(self.a, self.b)
 
     def _integral(self, p: Array) -> Array:
-        return special.betainc(self.a, self.b, p)
+        return scipy.special.betainc(self.a, self.b, p)
 
 
 @dataclass(frozen=True)

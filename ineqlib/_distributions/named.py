@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Self, Unpack
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .arrays import Array, number
 from .cleaning import Cleaning
@@ -54,7 +54,7 @@ class Exponential(Smooth):
         return self.minimum - self.scale * np.where(p < 0.5, np.log1p(-np.minimum(p, 0.5)), np.log(q))
 
     def _integral(self, p: Array) -> Array:
-        return self.mean * p + self.scale * special.xlog1py(1 - p, -p)
+        return self.mean * p + self.scale * scipy.special.xlog1py(1 - p, -p)
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Pareto(Smooth):
         return self.minimum * q ** (-1 / self.alpha)
 
     def _integral(self, p: Array) -> Array:
-        return -self.mean * np.expm1(special.xlog1py(1 - 1 / self.alpha, -p))
+        return -self.mean * np.expm1(scipy.special.xlog1py(1 - 1 / self.alpha, -p))
 
 
 @dataclass(frozen=True)
@@ -104,10 +104,10 @@ class Lognormal(Smooth):
         return float(np.exp(self.mu + self.sigma**2 / 2))
 
     def _income_at(self, p: Array, q: Array) -> Array:
-        return np.exp(self.mu + self.sigma * np.where(p < 0.5, special.ndtri(p), -special.ndtri(q)))
+        return np.exp(self.mu + self.sigma * np.where(p < 0.5, scipy.special.ndtri(p), -scipy.special.ndtri(q)))
 
     def _integral(self, p: Array) -> Array:
-        return self.mean * special.ndtr(special.ndtri(p) - self.sigma)
+        return self.mean * scipy.special.ndtr(scipy.special.ndtri(p) - self.sigma)
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Gamma(Smooth):
         logs, masses = _log_incomes(x, weights, cleaning)
         mean = float(np.exp(logs) @ masses)
         gap = np.log(mean) - logs @ masses
-        shape = brentq(lambda k: np.log(k) - special.digamma(k) - gap, 0.25 / gap, 2 / gap)
+        shape = brentq(lambda k: np.log(k) - scipy.special.digamma(k) - gap, 0.25 / gap, 2 / gap)
         return cls(shape, mean / shape)
 
     @property
@@ -138,11 +138,11 @@ class Gamma(Smooth):
         return self.shape * self.scale
 
     def _income_at(self, p: Array, q: Array) -> Array:
-        lower, upper = special.gammaincinv(self.shape, p), special.gammainccinv(self.shape, q)
+        lower, upper = scipy.special.gammaincinv(self.shape, p), scipy.special.gammainccinv(self.shape, q)
         return self.scale * np.where(p < 0.5, lower, upper)
 
     def _integral(self, p: Array) -> Array:
-        return self.mean * special.gammainc(self.shape + 1, self._quantile(p) / self.scale)
+        return self.mean * scipy.special.gammainc(self.shape + 1, self._quantile(p) / self.scale)
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,7 @@ class Dagum(Smooth):
         def loss(theta: Array) -> tuple[float, Array]:
             a, p = np.exp(theta[[0, 2]])
             z = a * (logs - centre - theta[1])
-            softplus, score = np.logaddexp(0, z), p - (p + 1) * special.expit(z)
+            softplus, score = np.logaddexp(0, z), p - (p + 1) * scipy.special.expit(z)
             likelihood = theta[0] + theta[2] + (p * z - (p + 1) * softplus) @ masses
             gradient = [1 + (score * z) @ masses, -a * (score @ masses), 1 + p * ((z - softplus) @ masses)]
             return -likelihood, -np.array(gradient)
@@ -183,14 +183,14 @@ class Dagum(Smooth):
     @property
     def mean(self) -> float:
         """Mean income."""
-        return float(self.scale * self.p * special.beta(self.p + 1 / self.a, 1 - 1 / self.a))
+        return float(self.scale * self.p * scipy.special.beta(self.p + 1 / self.a, 1 - 1 / self.a))
 
     def _income_at(self, p: Array, q: Array) -> Array:
         t = -np.where(p < 0.5, np.log(p), np.log1p(-np.minimum(q, 0.5))) / self.p
         return self.scale * np.exp(-(t + np.log(-np.expm1(-t))) / self.a)
 
     def _integral(self, p: Array) -> Array:
-        return self.mean * special.betainc(self.p + 1 / self.a, 1 - 1 / self.a, p ** (1 / self.p))
+        return self.mean * scipy.special.betainc(self.p + 1 / self.a, 1 - 1 / self.a, p ** (1 / self.p))
 
 
 def _log_incomes(x: Any, weights: Any, cleaning: Cleaning) -> tuple[Array, Array]:

@@ -14,6 +14,7 @@ from .base import Distribution, Function
 from .cleaning import CHOICES, Cleaning, clean
 from .display import html_row
 from .gini_sum import COUNT, gini_excess, unweighted_gini_loss
+from .passes import divide, running_sums, side_by_side, summed, taken
 from .sorting import sort_with_order
 
 ROUNDING = 1e-12
@@ -95,18 +96,18 @@ class Sample(Distribution):
             return
         x, order = sort_with_order(x)
         self._rows = order if kept is None else kept[order]
-        self._set(x, None if w is None else w.take(order))
+        self._set(x, None if w is None else taken(w, order))
 
     def _set(self, incomes: Array, weights: Array | None) -> None:
         """Take ownership of sorted incomes and their positive weights."""
         if weights is None:
             weights = np.broadcast_to(1 / incomes.size, incomes.shape)
         else:
-            weights /= weights.max()  # equal weights become exactly 1, and no sum overflows
-            cumulative = np.cumsum(weights)
-            weights /= cumulative[-1]
-            cumulative /= cumulative[-1]
-            self._cumulative = cumulative
+            divide(weights, weights.max())  # equal weights become exactly 1, and no sum overflows
+            self._cumulative = np.cumsum(weights)
+            total = self._cumulative[-1]
+            divide(weights, total)
+            divide(self._cumulative, total)
         incomes.flags.writeable = weights.flags.writeable = False
         self.incomes, self.weights, self._memory = incomes, weights, {}
 
@@ -165,12 +166,12 @@ class Sample(Distribution):
     def _subset(self, kept: Positions, weights: Array) -> "Sample":
         """The sorted rows at the ascending positions `kept`, each with its entry in `weights`."""
         other = Sample.__new__(Sample)
-        other._set(self.incomes[kept], weights[kept])
+        other._set(taken(self.incomes, kept), taken(weights, kept))
         other.dropped, other._input_size, other._part_of = self.dropped, self._input_size, self._part_of
         other._population = self._population
         other._weighted_by = self._weighted_by if weights is self.weights else None
         if hasattr(self, "_rows"):
-            other._rows = self._rows[kept]
+            other._rows = taken(self._rows, kept)
         return other
 
     def _remember(self, what: str, given: object, work: Callable[[], _Result]) -> _Result:
@@ -221,7 +222,7 @@ class Sample(Distribution):
         codes, names = short_codes(labels, name, self._input_size)
         last = self._memory.get("grouping")
         if last is None or not np.array_equal(last.given, codes):
-            last = self._memory["grouping"] = Grouping(codes.copy(), codes[self._rows])
+            last = self._memory["grouping"] = Grouping(codes.copy(), taken(codes, self._rows))
         last.names = names
         return last
 
@@ -241,7 +242,7 @@ class Sample(Distribution):
     @cached_property
     def effective_size(self) -> float:
         """Kish's effective sample size: the size at which an unweighted mean would be as precise."""
-        return float(1 / sum(np.square(self.weights[at]).sum() for at in blocks(self.size)))
+        return float(1 / summed(lambda at: np.square(self.weights[at]).sum(), self.size))
 
     @cached_property
     def mean(self) -> float:
@@ -250,9 +251,7 @@ class Sample(Distribution):
 
     @cached_property
     def _partial_means(self) -> Array:
-        sums = np.zeros(self.size + 1)
-        np.multiply(self.weights, self.incomes, out=sums[1:])
-        return np.cumsum(sums, out=sums)
+        return running_sums(lambda at: self.weights[at] * self.incomes[at], self.size)
 
     def _position(self, p: Array) -> Positions:
         return np.searchsorted(self._cumulative, p * (1 - ROUNDING))
@@ -288,21 +287,16 @@ class Sample(Distribution):
 
     def _expect(self, function: Function) -> float:
         if not self._unweighted:
-            return float(sum(dot(function(self.incomes[at]), self.weights[at]) for at in blocks(self.size)))
+            return float(summed(lambda at: dot(function(self.incomes[at]), self.weights[at]), self.size))
         equal = self.weights[:BLOCK].copy()  # without weights, one block of them serves for all
         return float(sum(dot(function(self.incomes[at]), equal[: at.stop - at.start]) for at in blocks(self.size)))
 
     def _welfare_loss(self, excess: Function, slope: Function) -> float:  # noqa: ARG002
-        if excess is gini_excess:  # many measures rest on the Gini index
-            return self._remember("Gini's loss", None, partial(self._summed_loss, excess))
-        return self._summed_loss(excess)
-
-    def _summed_loss(self, excess: Function) -> float:
         # Summed by parts: phi(F) - F over each gap between neighbouring incomes. No term cancels another.
         lower, upper = self.incomes[:-1], self.incomes[1:]
         if excess is gini_excess and lower.size > SHORT and self._unweighted:
             return unweighted_gini_loss(lower, upper)
-        return float(sum(dot(excess(self._ranks(at)), upper[at] - lower[at]) for at in blocks(lower.size)))
+        return float(summed(lambda at: dot(excess(self._ranks(at)), upper[at] - lower[at]), lower.size))
 
 
 class Grouping:
@@ -319,9 +313,10 @@ class Grouping:
     @cached_property
     def members(self) -> dict[int, Positions]:
         """Where the rows of each code in use stand among the sorted ones."""
+        size = self.codes.size
         if len(self.names) <= _FEW_GROUPS:
-            found = {code: np.flatnonzero(self.codes == code) for code in range(len(self.names))}
-            return {code: rows for code, rows in found.items() if rows.size}
+            found = side_by_side(lambda code: np.flatnonzero(self.codes == code), range(len(self.names)), size)
+            return {code: rows for code, rows in enumerate(found) if rows.size}
         by_group = np.argsort(self.codes, kind="stable")  # short integers sort in one pass
         codes = np.arange(1, self.codes.max() + 1, dtype=self.codes.dtype)
         starts = np.searchsorted(self.codes[by_group], codes)
@@ -330,18 +325,20 @@ class Grouping:
     def samples(self, whole: Sample) -> dict[int, Sample]:
         """The part of the sample that has each code in use."""
         if self._samples is None:
-            self._samples = {code: whole._subset(rows, whole.weights) for code, rows in self.members.items()}
+            parts = side_by_side(lambda rows: whole._subset(rows, whole.weights), self.members.values(), whole.size)
+            self._samples = dict(zip(self.members, parts, strict=True))
         return self._samples
 
     def totals(self, whole: Sample) -> Array:
         """By code: the number of rows, their weight, and their weighted income."""
+
+        def of_block(at: slice) -> Array:
+            codes, weights = self.codes[at].astype(np.intp), whole.weights[at]
+            added = None, weights, weights * whole.incomes[at]
+            return np.array([np.bincount(codes, each, len(self.names)) for each in added])
+
         if self._totals is None:
-            self._totals = np.zeros((3, len(self.names)))
-            for at in blocks(whole.size):
-                codes, weights = self.codes[at].astype(np.intp), whole.weights[at]
-                self._totals += [
-                    np.bincount(codes, of, len(self.names)) for of in (None, weights, weights * whole.incomes[at])
-                ]
+            self._totals = summed(of_block, whole.size)
         return self._totals
 
 

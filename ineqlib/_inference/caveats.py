@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._distributions.arrays import Array, blocks, dot
+from .._distributions.arrays import Array, dot
 
 _FEW_ROWS_FROM = (30, 400, 900, 1600, 2500)  # the sample sizes from which 1, 2, 3, 4 and 5 rows are a few
 
@@ -25,11 +25,14 @@ def few_rows(size: int) -> int:
     return sum(size >= least for least in _FEW_ROWS_FROM)
 
 
+def could_rest_on_few_rows(size: int, largest: float, squares: float) -> bool:
+    """Whether a few contributions as large as the largest would give over half of the sum of squares."""
+    return bool(few_rows(size) * largest**2 > squares / 2)
+
+
 def rests_on_few_rows(contributions: Array) -> bool:
     """Whether a few rows give over half of the sum of squared contributions."""
-    by_block = np.array([dot(contributions[at], contributions[at]) for at in blocks(contributions.size)])
-    count, half = few_rows(contributions.size), by_block.sum() / 2
-    # The usual cases are settled without a search: no row outweighs its block, or the largest row.
-    if not count * by_block.max() > half or not count * max(contributions.max(), -contributions.min()) ** 2 > half:
+    count, squares = few_rows(contributions.size), dot(contributions, contributions)
+    if not could_rest_on_few_rows(contributions.size, max(contributions.max(), -contributions.min()), squares):
         return False
-    return bool(np.partition(contributions**2, -count)[-count:].sum() > half)
+    return bool(np.partition(contributions**2, -count)[-count:].sum() > squares / 2)

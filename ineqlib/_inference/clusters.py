@@ -24,7 +24,7 @@ class Clusters:
             span = int(cluster.max()) + 1
             self._cluster, nested = pd.factorize(stratum * span + cluster, sort=True)
             self._stratum = nested // span
-        self._counts = np.bincount(self._stratum)
+        self._counts = np.bincount(self._stratum) if self._stratum.any() else np.array([self._stratum.size])
         self._unsampled = np.ones(self._counts.size) if fpc is None else 1 - _fractions(fpc, stratum, self._counts)
         self._lone = (self._counts == 1) & (self._unsampled > 0)
         self._rule = lone

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Unpack, get_args
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from .._distributions.arrays import Array, choice, number, whole
 from .._distributions.base import Distribution
@@ -20,6 +20,7 @@ from .._measures.dominance import Order, Relation, relation, two_distributions
 from .design import Design
 from .estimates import design_sample, estimate
 from .imputation import over_implicates
+from .linear import Linear
 from .linearisation import linearised
 from .uncertain import Estimate, confidence
 
@@ -152,7 +153,8 @@ def _curve(sample: Sample, design: Design, order: Order, at: Array) -> Estimate:
     def on_one_implicate(rows: Sample, own: Design | None) -> Estimate:
         shortfall = np.subtract.outer(at, rows.incomes)
         terms = -np.where(shortfall >= 0, shortfall**power, 0) / max(power, 1)
-        return linearised(terms @ rows.weights, terms, rows, own) if own else Estimate(terms @ rows.weights)
+        curve = terms @ rows.weights
+        return linearised(curve, map(Linear.of, curve, terms), rows, own) if own else Estimate(curve)
 
     return over_implicates(on_one_implicate, sample, design)
 
@@ -176,7 +178,7 @@ def kolmogorov_smirnov(
     n, m = (number(size, "each size", above=0) for size in sizes or (first.effective_size, second.effective_size))
     gap = max(0.0, float((second.cdf(second.incomes) - first.cdf(second.incomes)).max()))
     statistic = 4 * gap**2 * n * m / (n + m)
-    return gap, ChiSquare(statistic, 2, float(special.chdtrc(2, statistic)))
+    return gap, ChiSquare(statistic, 2, float(scipy.special.chdtrc(2, statistic)))
 
 
 def goodness_of_fit(
@@ -198,4 +200,4 @@ def goodness_of_fit(
     cuts = model.quantile(np.arange(1, whole(bins, "bins", whole(fitted, "fitted", 0) + 2)) / bins)
     found = np.diff(observed.cdf(cuts), prepend=0, append=1)
     statistic = float(n * bins * np.square(found - 1 / bins).sum())
-    return ChiSquare(statistic, bins - 1 - fitted, float(special.chdtrc(bins - 1 - fitted, statistic)))
+    return ChiSquare(statistic, bins - 1 - fitted, float(scipy.special.chdtrc(bins - 1 - fitted, statistic)))

@@ -19,7 +19,8 @@ from .caveats import AT_THE_END
 from .derived import Truncated
 from .design import Design
 from .influence import Influence
-from .linearisation import linearised
+from .linear import Linear, constant
+from .linearisation import centred, linearised
 from .names import as_vector
 from .profiles import Joined, Steps
 from .uncertain import Estimate
@@ -36,19 +37,19 @@ class Cuts:
     def __init__(self, on: Influence, design: Design) -> None:
         self.on, self.sample, self.design = on, on.sample, design
 
-    def _linear(self, value: float, influence: Array) -> Estimate:
-        return linearised(value, influence, self.sample, self.design)
+    def _linear(self, statistic: Linear) -> Estimate:
+        return linearised(statistic.value, statistic, self.sample, self.design)
 
-    def _rank(self, p: float, shift: Array | None = None) -> Estimate:
-        """The rank at which the population's p-quantile stands in the sample. `shift` is the influence on p."""
+    def _rank(self, point: float | Linear) -> Estimate:
+        """The rank at which the population's quantile stands in the sample. Its point may be an estimate too."""
+        point = point if isinstance(point, Linear) else constant(point)
+        p = point.value
         start, end = self._rows_with(self.sample.quantile(p))
         before, after = self.sample._share_before(np.array([start, end]))
         # In a tie the nearer end decides whether the quantile moves, unless no row lies beyond that end.
         nearer_start = end - start > 1 and p - before < after - p
         boundary = start if start > 0 and (nearer_start or end == self.sample.size) else end
-        above = np.zeros(self.sample.size)
-        above[boundary:] = 1
-        return self._linear(p, above if shift is None else above + shift)
+        return self._linear(point + self.on.share_before(boundary).through(0, -1))
 
     def _rows_with(self, income: float) -> tuple[int, int]:
         x = self.sample.incomes
@@ -65,7 +66,7 @@ class Cuts:
 
     def _quantile(self, p: float) -> Estimate:
         if self.on._bandwidth:
-            return self._linear(self.sample.quantile(p), self.on.quantile(p))
+            return self._linear(self.on.quantile(p))
         if p in (0, 1):  # the sample says nothing of the incomes beyond its own
             return Estimate(self.sample.quantile(p))
         rank = self._rank(p)
@@ -92,7 +93,7 @@ class Cuts:
         return assembled([self._quantile(rank) for rank in np.ravel(p)], np.shape(held.value))
 
     def lorenz_density(self, held: Estimate, p: Any) -> Estimate:
-        return self.quantile(held, p) / self._linear(self.sample.mean, self.on.x)
+        return self.quantile(held, p) / self._linear(self.on.mean)
 
     def generalized_lorenz(self, held: Estimate, p: Any, unit: Any = 1.0) -> Estimate:
         ranks, units = (np.broadcast_to(each, np.shape(held.value)).ravel() for each in (p, unit))
@@ -110,7 +111,7 @@ class Cuts:
     def share_ratio(self, held: Estimate, top: float, bottom: float) -> Estimate:
         if not (self._beside_a_tie(bottom) or self._beside_a_tie(1 - top)):
             return held
-        poor, rest = (self.lorenz(self._linear(self.sample.lorenz(p), self.on.lorenz(p)), p) for p in (bottom, 1 - top))
+        poor, rest = (self.lorenz(self._linear(self.on.lorenz(p)), p) for p in (bottom, 1 - top))
         never_negative = Joined(np.array([0.0, 1.0]), np.array([0.0, 1.0]))  # a share near 0 leaves no upper limit
         ratio = (1 - rest) / poor._through(never_negative, slope=1.0)
         return ratio._with_caveats_of(held)
@@ -129,12 +130,12 @@ class Cuts:
         if not self.on.holds_cuts:
             return held
         mean, values = self.sample.mean, held.value
-        centre = self._linear(mean, self.on.x)
+        centre = self._linear(self.on.mean)
         below_mean = centre._through(_shares_below(self.sample, centre, side="right"))
         crossing = below_mean - below_mean.value
         moves = {1: crossing, 8: crossing, 9: -crossing, 11: self._kink(0.5) * 2 / mean}
         for component, point in zip((5, 6), class_influence.points(self.on), strict=True):
-            moves[component] = self._income_at(self._rank(point.value, point.influence)) / mean - values[component]
+            moves[component] = self._income_at(self._rank(point)) / mean - values[component]
         return _plus(held, moves)
 
     def truncated(self, held: Estimate, measure: Truncated, arguments: dict[str, Any]) -> Estimate:
@@ -143,8 +144,7 @@ class Cuts:
             return held
         rank = self._rank(cut)
         poorer = self.sample._truncate(cut)
-        rows = [row[: poorer.size] for row in measure.influence(self.on, **arguments)]
-        slopes = np.array([row[-1] - row @ poorer.weights for row in rows])
+        slopes = np.array([centred(each, poorer)[-1] for each in measure.influence(self.on, **arguments)])
         beyond = {}
         for p in np.unique(np.clip(_points(rank), 0, 1)):
             try:

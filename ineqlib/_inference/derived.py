@@ -2,22 +2,24 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-from .._distributions.arrays import Array, choice
+from .._distributions.arrays import choice
 from .._distributions.sample import Sample
 from .._measures import decomposition, lorenz_density, moments, poverty, shares
 from . import class_influence, group_influence
 from .folding import MOST_TERMS
 from .group_influence import TABLES, Groups
-from .influence import INFLUENCE, Influence
+from .influence import INFLUENCE, Components, Influence
+from .linear import Linear
+from .linearisation import each_of
 
 Measure: TypeAlias = Callable[..., Any]
-InfluenceFunction: TypeAlias = Callable[..., Iterable[Array]]
-"""From an `Influence` and the measure's arguments to an array, or to one row after another."""
+InfluenceFunction: TypeAlias = Callable[..., Components]
+"""From an `Influence` and the measure's arguments to its statistics."""
 
 FUNCTIONS: dict[Measure, InfluenceFunction] = {
     **INFLUENCE,
@@ -43,12 +45,14 @@ class Truncated:
     def __call__(self, sample: Sample, **arguments: Any) -> Any:
         return self.measure(sample.truncate(self.cut), **arguments)
 
-    def influence(self, on: Influence, **arguments: Any) -> Iterator[Array]:
+    def influence(self, on: Influence, **arguments: Any) -> Iterator[Linear]:
         """A row above the cut moves the cut up, and so acts as a row at the cut would."""
         poorer = Influence(on.sample.truncate(self.cut))  # type: ignore[arg-type]
-        function: Any = FUNCTIONS[self.measure]
-        for row in np.reshape(function(poorer, **arguments), (-1, poorer.x.size)):
-            yield np.pad(row / self.cut, (0, on.x.size - row.size), mode="edge")
+        rows = poorer.x.size
+        for statistic in each_of(FUNCTIONS[self.measure](poorer, **arguments)):
+            at_cut = statistic.influence(slice(rows - 1, rows))[0]
+            beyond_cut = Linear.of(statistic.value, partial(statistic.influence, less=at_cut), stop=rows)
+            yield beyond_cut.through(statistic.value, 1 / self.cut)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,16 +75,16 @@ class Cells:
         names = self._names(table.index)
         return pd.Series(table.to_numpy()[self._positions(names, table.index)], index=names)
 
-    def influence(self, on: Influence, **arguments: Any) -> Iterator[Array]:
+    def influence(self, on: Influence, **arguments: Any) -> Iterator[Linear]:
         by_group = Groups(on, **arguments)
         names = self._names(by_group.split.labels)
         if len(names) * min(on.x.size, MOST_TERMS) > _MOST_PAIR_CELLS:
             raise ValueError(f"{len(names):,} cells are too many for {on.x.size:,} rows; choose some with only=")
         statistic = TABLES[self.measure][self.field]
         for component, cell in enumerate(zip(*self._positions(names, by_group.split.labels), strict=True)):
-            influence = statistic(by_group, *cell).influence
+            found = statistic(by_group, *cell)
             by_group.pass_caveat(component)
-            yield influence
+            yield found
 
     @property
     def _by_group(self) -> bool:

@@ -161,14 +161,17 @@ class Design:
             return sample.size == 1
         return scheme.shows_no_variation(self._placed(sample._rows))
 
-    def _deviations(self, sample: Sample, contributions: Array) -> Array:
-        """Terms whose squares sum to the variance of a total, given the rows' zero-sum contributions."""
+    @property
+    def _factor_of_folded_rows(self) -> float | None:
+        """If the rows are so many single draws that their terms are folded, the factor on each."""
         scheme = self._scheme
         if isinstance(scheme, Clusters) and scheme.is_simple and scheme.clusters > folding.MOST_TERMS:
-            # Each row is a term, so there is no need to put the rows back in the design's order.
-            groups = sample._remember("random groups", None, lambda: folding.random_groups(sample._rows))
-            return scheme.factors()[0] * folding.folded(contributions, groups)
-        return scheme.deviations(self._placed(sample._rows), sample.weights, contributions)
+            return float(scheme.factors()[0])
+        return None
+
+    def _deviations(self, sample: Sample, contributions: Array) -> Array:
+        """Terms whose squares sum to the variance of a total, given the rows' zero-sum contributions."""
+        return self._scheme.deviations(self._placed(sample._rows), sample.weights, contributions)
 
     def _freedom(self, terms: Array) -> Any:
         """An estimate's degrees of freedom: with implicates, Barnard and Rubin's (1999). Their terms come last."""
@@ -188,7 +191,7 @@ class Design:
 def _cluster_schemes(
     members: list[Any], size: int, strata: Any, clusters: Any, fpc: Any, lone: LoneRule
 ) -> list[Clusters]:
-    stratum = np.zeros(size, dtype=np.intp) if strata is None else _codes(strata, "strata", size)
+    stratum = np.broadcast_to(np.intp(0), size) if strata is None else _codes(strata, "strata", size)
     cluster = None if clusters is None else _codes(clusters, "clusters", size)
     if fpc is not None:
         fpc = floats(np.full(size, fpc) if np.ndim(fpc) == 0 else fpc, "fpc")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._distributions.arrays import Array, choice, label_codes, number, same_rows, true_or_false, whole
+from .._distributions.passes import taken
 from .._distributions.sample import Sample, as_rows
 from .._measures import poverty
 from . import resampling
@@ -17,19 +18,19 @@ from .cuts import CUTS, Cuts, through_line
 from .derived import QUANTILES, STEPPED, Measure, Truncated, derived, influence_function
 from .design import Design
 from .imputation import over_implicates
-from .influence import Influence
+from .influence import Components, Influence
 from .linearisation import linearised
 from .names import as_vector, component_names
 from .uncertain import Estimate
 
-__all__ = ["Estimate", "as_vector", "design_sample", "estimate", "linearised"]
+__all__ = ["Estimate", "as_vector", "design_sample", "estimate"]
 
 Method: TypeAlias = Literal["linearization", "bootstrap", "replicates", "studentized"]
 
 
 def _has_weights(sample: Sample, weights: Array) -> bool:
     """Whether the sample's weights are those of its rows, but for their unit."""
-    ratios = weights.take(sample._rows)
+    ratios = taken(weights, sample._rows)
     ratios /= sample.weights
     return bool(0 < ratios.max() <= ratios.min() * (1 + 2e-6))
 
@@ -200,7 +201,7 @@ class _Recipe:
     def _statistic(self, sample: Sample) -> Array:
         return as_vector(self.measure(sample, **self.arguments))
 
-    def _influence(self, sample: Sample, on: Influence | None = None) -> Iterable[Array]:
+    def _influence(self, sample: Sample, on: Influence | None = None) -> Components:
         function: Any = influence_function(self.measure)
         return function(on or Influence(sample), **self.arguments)
 

@@ -5,14 +5,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._distributions.arrays import Array, blocks, dot
+from .._distributions.passes import filled, running_sums, side_by_side
 from .._distributions.sample import Sample
 from .._measures import decomposition, moments
 from .._measures.dominance import ebert_distance
 from .influence import Influence
-from .linear import Linear
+from .linear import Linear, constant, without_derivative
+from .linearisation import centred, contributions
 
 _CLEAR_GAP = 2  # in standard errors: the sign of a smaller gap between two means is in doubt
 _TOLERATED_BIAS = 0.3  # in standard errors: it costs a 95% interval one point of coverage
@@ -37,7 +39,7 @@ class Groups:
     def __init__(self, on: Influence, groups: Any, alpha: float = 1, order: float = 1) -> None:
         self.on, self.alpha, self.order = on, alpha, order
         self.split = decomposition.partition(on.sample, groups, None, {})
-        self.overall_mean = Linear.of(on.sample.mean, on.x)
+        self._means: dict[int, Linear] = {}
         self.caveat = ""  # set by a statistic that is not smooth near this sample
 
     def pass_caveat(self, *components: int) -> None:
@@ -53,12 +55,25 @@ class Groups:
     @cached_property
     def _own_leads(self) -> list[Array]:
         """E max(income - Y, 0) of each row against its own group: the integral of the group's F."""
-        return [np.append(0, np.cumsum(own._cumulative[:-1] * np.diff(own.incomes))) for own in self.samples]
+
+        def integral(own: Sample) -> Array:
+            lower, upper = own.incomes[:-1], own.incomes[1:]
+            return running_sums(lambda at: own._cumulative[at] * (upper[at] - lower[at]), lower.size)
+
+        return [integral(own) for own in self.samples]
 
     def _lead(self, j: int, over: int) -> Array:
         """The same for the rows of group j against any group: straight between its rows, with slope 1 above them."""
-        incomes, knots = self.samples[j].incomes, self.samples[over].incomes
-        lead = np.interp(incomes, knots, self._own_leads[over])
+        incomes, knots, at_knots = self.samples[j].incomes, self.samples[over].incomes, self._own_leads[over]
+        if j == over:
+            return at_knots
+
+        def between_knots(at: slice) -> Array:
+            first, last = np.searchsorted(knots, incomes[at][[0, -1]])
+            near = slice(max(first - 1, 0), last + 1)
+            return np.interp(incomes[at], knots[near], at_knots[near])
+
+        lead = filled(between_knots, np.empty(incomes.size))
         above = slice(np.searchsorted(incomes, knots[-1]), None)
         lead[above] += incomes[above] - knots[-1]
         return lead
@@ -66,39 +81,41 @@ class Groups:
     def _of_group(self, j: int, value: float, own: Array) -> Linear:
         """A statistic of group j alone, from the influence of the group's rows within it."""
         if own.size == 1:  # nothing shows how much the group would vary
-            return Linear.of(value, np.full(self.on.x.size, np.nan))
-        centred = Linear.of(value, own - dot(own, self.samples[j].weights), self.split.members[j], self.on.x.size)
-        return centred.through(value, 1 / self.split.population[j])
+            return without_derivative(value)
+        centre = dot(own, self.samples[j].weights)
+        within = Linear.of(value, lambda at: own[at] - centre, rows=self.split.members[j])
+        return within.through(value, 1 / self.split.population[j])
 
     # The parts of the Gini index, in one pass however many groups there are.
 
-    def within_part(self) -> Array:
+    def within_part(self) -> Linear:
         """A row adds its distance from every row of its own group."""
-        distances, total = np.empty(self.on.x.size), 0.0
-        for j, (own, lead) in enumerate(zip(self.samples, self._own_leads, strict=True)):
-            share = self.split.population[j]
-            distances[self.split.members[j]] = share * (2 * lead - own.incomes + own.mean)
-            total += share**2 * dot(lead, own.weights)
-        return self.on.relative(total, distances)
+        distances, leads, members = np.empty(self.on.x.size), self._own_leads, self.split.members
 
-    def between_part(self) -> Array:
+        def add_group(j: int) -> float:
+            own, share = self.samples[j], self.split.population[j]
+            for at in blocks(own.size):
+                distances[members[j][at]] = share * (2 * leads[j][at] - own.incomes[at] + own.mean)
+            return share**2 * dot(leads[j], own.weights)
+
+        total = sum(side_by_side(add_group, range(len(leads)), distances.size))
+        return Linear.of(total, distances) / self.on.mean
+
+    def between_part(self) -> Linear:
         """A row adds its lead over the mean of each poorer group, and its lag behind that of each richer one."""
         split = self.split
         signs = np.sign(np.subtract.outer(split.means, split.means))
         slope, offset = signs @ split.population, signs @ (split.population * split.means)
-        total = split.population @ (slope * split.means - offset) / 2
-        leads = self.on.by_block(lambda at, x: slope.take(split.codes[at]) * x - offset.take(split.codes[at]))
-        influence = self.on.relative(total, leads)
-        if self._bias_of_between() > _TOLERATED_BIAS * self._rough_error(influence):
+        total = float(split.population @ (slope * split.means - offset)) / 2
+        part = self.on.by_group(total, split, -offset, slope) / self.on.mean
+        if self._bias_of_between() > _TOLERATED_BIAS * self._rough_error(part):
             self.caveat = _CLOSE_MEANS
-        return influence
+        return part
 
-    def _rough_error(self, influence: Array) -> float:
+    def _rough_error(self, statistic: Linear) -> float:
         """A standard error from the weights alone."""
-        weights = self.on.sample.weights
-        centre = dot(influence, weights)
-        squares = (np.square(weights[at] * (influence[at] - centre)).sum() for at in blocks(weights.size))
-        return float(np.sqrt(sum(squares)))
+        added = contributions(statistic, self.on.sample)
+        return float(np.sqrt(dot(added, added)))
 
     @cached_property
     def _gap_errors(self) -> Array:
@@ -113,21 +130,22 @@ class Groups:
         split, errors = self.split, self._gap_errors
         gaps = np.abs(np.subtract.outer(split.means, split.means))
         t = np.divide(gaps, errors, out=np.zeros_like(gaps), where=errors > 0)
-        excess = 2 * errors * (np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi) - t * special.ndtr(-t))
+        excess = 2 * errors * (np.exp(-(t**2) / 2) / np.sqrt(2 * np.pi) - t * scipy.special.ndtr(-t))
         return float(split.population @ excess @ split.population) / (2 * self.on.sample.mean)
 
     # The table of groups.
 
     def population_share(self, j: int) -> Linear:
-        rows = self.split.members[j]
-        return Linear.of(self.split.population[j], np.ones(rows.size), rows, self.on.x.size)
+        return Linear.of(self.split.population[j], lambda _: 1.0, rows=self.split.members[j])
 
     def mean(self, j: int) -> Linear:
-        return self._of_group(j, self.split.means[j], self.samples[j].incomes)
+        if j not in self._means:  # a formula that uses one several times then has a single term for it
+            self._means[j] = self._of_group(j, self.split.means[j], self.samples[j].incomes)
+        return self._means[j]
 
     def income_share(self, j: int) -> Linear:
         income = self.split.population[j] * self.split.means[j]
-        return Linear.of(income, self.samples[j].incomes, self.split.members[j], self.on.x.size) / self.overall_mean
+        return Linear.of(income, self.samples[j].incomes, rows=self.split.members[j]) / self.on.mean
 
     def gini(self, j: int) -> Linear:
         return self.pair_gini(j, j)
@@ -139,17 +157,17 @@ class Groups:
         own = self.samples[j]
         if own.mean == 0:
             return self.mean(j)
-        influence = Influence(own).generalized_entropy(self.alpha)
-        return self._of_group(j, moments.generalized_entropy(own, self.alpha), influence)
+        index = Influence(own).generalized_entropy(self.alpha)
+        return self._of_group(j, index.value, centred(index, own))
 
     def entropy_within(self, j: int) -> Linear:
-        relative = self.mean(j) / self.overall_mean
+        relative = self.mean(j) / self.on.mean
         ratio = relative.value or 1  # a group with no income has none in any sample
         weight = relative.through(ratio**self.alpha, self.alpha * ratio ** (self.alpha - 1))
         return self.population_share(j) * weight * self.entropy(j)
 
     def entropy_between(self, j: int) -> Linear:
-        relative, alpha = self.mean(j) / self.overall_mean, self.alpha
+        relative, alpha = self.mean(j) / self.on.mean, self.alpha
         pull = moments.box_cox(np.asarray(relative.value or 1.0), alpha - 1)
         slope = pull + (1 / (alpha - 1) if moments.away_from_theil(alpha) else 1 / alpha)
         term = moments.entropy_term(np.asarray(relative.value), alpha)
@@ -185,7 +203,7 @@ class Groups:
         return self._pair_weight(j, h) * self.gross_affluence(poorer, richer) * (0 if j == h else 2)
 
     def _pair_weight(self, j: int, h: int) -> Linear:
-        return self.population_share(j) * self.population_share(h) / self.overall_mean
+        return self.population_share(j) * self.population_share(h) / self.on.mean
 
     def _richer_first(self, j: int, h: int) -> tuple[int, int]:
         """The order of a pair, with a caveat if another sample might turn it round."""
@@ -197,10 +215,10 @@ class Groups:
         first, second = self.samples[j], self.samples[h]
         distance = ebert_distance(first, second, self.order)
         if distance == 0 or self.order == np.inf:  # neither a tie nor the widest gap has a derivative
-            return Linear.of(distance, np.full(self.on.x.size, 0.0 if j == h else np.nan))
+            return constant(distance) if j == h else without_derivative(distance)
         found = self._of_group(j, distance, _ebert(first, second, distance, self.order))
         found += self._of_group(h, 0, _ebert(second, first, distance, self.order))
-        if distance < 2 * _CLEAR_GAP * self._rough_error(found.influence):
+        if distance < 2 * _CLEAR_GAP * self._rough_error(found):
             self.caveat = _CLOSE_QUANTILES  # noise alone gives a distance of about two errors
         return found
 
@@ -212,7 +230,7 @@ def _ebert(own: Sample, other: Sample, distance: float, order: float) -> Array:
     return distance / order * np.append(0, np.cumsum(upper - lower))
 
 
-def dagum_decomposition(on: Influence, groups: Any) -> list[Array]:
+def dagum_decomposition(on: Influence, groups: Any) -> list[Linear]:
     """The total, within, between and transvariation."""
     by_group = Groups(on, groups)
     total, within, between = on.gini(), by_group.within_part(), by_group.between_part()
@@ -220,7 +238,7 @@ def dagum_decomposition(on: Influence, groups: Any) -> list[Array]:
     return [total, within, between, total - within - between]
 
 
-def bhattacharya_mahalanobis(on: Influence, groups: Any) -> list[Array]:
+def bhattacharya_mahalanobis(on: Influence, groups: Any) -> list[Linear]:
     """The total, the rest within and the Gini index of the means, which is Dagum's net part."""
     by_group = Groups(on, groups)
     total, between = on.gini(), by_group.between_part()

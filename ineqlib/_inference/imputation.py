@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._distributions.sample import Sample
 from .assembly import assembled, details_in_common
@@ -59,7 +59,7 @@ def _with_pooled_limits(pooled: Estimate, between: float, *singles: Estimate) ->
     """
     if not (0 < pooled.se < np.inf and any(each._listed_details()[0].profile for each in singles)):
         return pooled
-    t = special.stdtrit(pooled.degrees_of_freedom, (1 + _LEVELS) / 2)
+    t = scipy.special.stdtrit(pooled.degrees_of_freedom, (1 + _LEVELS) / 2)
     within = np.mean([np.subtract([each._limits_at(at) for at in t], each.value) for each in singles], axis=0)
     below, above = np.hypot(within.T, t * between)
     usual = pooled.value + pooled.se * np.concatenate([-t[::-1], [0], t])

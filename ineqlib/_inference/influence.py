@@ -5,30 +5,33 @@ One serves every rank-dependent index. Up to a constant, that of the absolute in
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._distributions.arrays import Array, blocks, dot
+from .._distributions.arrays import Array, dot
 from .._distributions.bandwidth import spread
+from .._distributions.passes import running_sums
 from .._distributions.sample import Sample
 from .._measures import decomposition, lorenz_density, moments, poverty, rank, shares
 from .._measures.preferences import Preference
+from .linear import Linear, constant, without_derivative
+
+Components: TypeAlias = Linear | Iterable[Linear]
+"""The statistic of a single measure, or those of a vector's components."""
 
 
 class Influence:
-    """The influence of each sorted row of a sample; a vector measure gives one row of them a component.
+    """The statistics of a sample, each with the influence of the sorted rows on it.
 
-    A method may be off by a constant: `centred` removes it. With `holds_cuts`, what would take a density is left
-    out, for `Cuts` to add.
+    With `holds_cuts`, what would take a density is left out, for `Cuts` to add.
     """
 
     def __init__(self, sample: Sample, bandwidth: float | None = None, *, holds_cuts: bool = False) -> None:
         self.sample, self.x, self._bandwidth, self.holds_cuts = sample, sample.incomes, bandwidth, holds_cuts
+        self.mean = Linear.of(sample.mean, self.x)
         self.caveats: dict[int, str] = {}  # by component: why its linearisation may be poor
-
-    def centred(self, values: Array) -> Array:
-        return values - (values @ self.sample.weights)[..., None]
 
     def density(self, at: float) -> float:
         """A Gaussian kernel estimate, by default with Silverman's bandwidth for the effective size."""
@@ -36,109 +39,133 @@ class Influence:
         width = self._bandwidth or 0.9 * spread(self.sample, n) * n**-0.2
         return self.sample._expect(lambda y: np.exp(-(((y - at) / width) ** 2) / 2)) / (width * np.sqrt(2 * np.pi))
 
-    def by_block(self, function: Callable[[slice, Array], Array]) -> Array:
-        """A value for each row, from a function of a block of rows and their incomes. It spares long temporaries."""
-        values = np.empty(self.x.size)
-        for at in blocks(values.size):
-            values[at] = function(at, self.x[at])
-        return values
+    def _by_income(self, value: float, influence: Callable[[Array], Array], stop: int | None = None) -> Linear:
+        """A statistic whose influence is a function of the row's income."""
+        x = self.x
+        return Linear.of(value, lambda at: influence(x[at]), stop=stop)
 
-    def relative(self, level: Any, influence: Array) -> Array:
-        """The influence on level / mean, from that on the level."""
-        mean = self.sample.mean
-        if influence.ndim == 1:
-            return self.by_block(lambda at, x: (influence[at] - level / mean * x) / mean)
-        return (influence - np.multiply.outer(level / mean, self.x)) / mean
+    def share_before(self, row: int) -> Linear:
+        """The weight of the first rows."""
+        return Linear.of(float(self.sample._share_before(np.asarray(row))), lambda _: 1.0, stop=row)
 
-    def mean(self) -> Array:
-        return self.x
+    def share_up_to(self, income: float) -> Linear:
+        """F at a fixed income."""
+        return self.share_before(int(np.searchsorted(self.x, income, "right")))
 
-    def quantile(self, p: Any) -> Array:
-        cut = np.asarray(self.sample.quantile(p))
+    def gap_below(self, income: float) -> Linear:
+        """E max(income - X, 0) at a fixed income."""
+        rows = int(np.searchsorted(self.x, income))
+        gap = income * self.share_before(rows).value - self.sample._partial_means[rows]
+        return self._by_income(gap, lambda x: income - x, stop=rows)
+
+    def quantile(self, p: float) -> Linear:
+        cut = self.sample.quantile(p)
         if self.x[0] == self.x[-1]:
-            return np.zeros((*cut.shape, self.x.size))
-        return np.less.outer(cut, self.x) / np.vectorize(self.density)(cut)[..., None]
+            return constant(cut)
+        return self.share_up_to(cut).through(cut, -1 / np.float64(self.density(cut)))
 
-    def generalized_lorenz(self, p: Any) -> Array:
-        gaps = np.add.outer(-self.sample.quantile(p), self.x)
-        return np.minimum(gaps, 0, out=gaps)
+    def generalized_lorenz(self, p: float) -> Linear:
+        return self.gap_below(self.sample.quantile(p)).through(self.sample.generalized_lorenz(p), -1)
 
-    def lorenz(self, p: Any) -> Array:
-        return self.relative(self.sample.generalized_lorenz(p), self.generalized_lorenz(p))
+    def lorenz(self, p: float) -> Linear:
+        return self.generalized_lorenz(p) / self.mean
 
-    def bonferroni_curve(self, p: Any) -> Array:
-        return self.lorenz(p) / np.where(np.equal(p, 0), np.nan, p)[..., None]  # at 0 it is the lowest income
+    def bonferroni_curve(self, p: float) -> Linear:
+        if p == 0:  # here it is the lowest income
+            return without_derivative(self.x[0] / self.mean.value)
+        return self.lorenz(p) * (1 / p)
 
-    def income_share(self, low: Any, high: Any) -> Array:
-        return self.lorenz(high) - self.lorenz(low)
+    def income_share(self, low: float, high: float) -> Linear:
+        return (constant(1) if high == 1 else self.lorenz(high)) - self.lorenz(low)
 
-    def share_ratio(self, top: float, bottom: float) -> Array:
-        rich, poor = 1 - self.sample.lorenz(1 - top), self.sample.lorenz(bottom)
-        return -(self.lorenz(1 - top) + rich / poor * self.lorenz(bottom)) / poor
+    def share_ratio(self, top: float, bottom: float) -> Linear:
+        return (self.mean - self.generalized_lorenz(1 - top)) / self.generalized_lorenz(bottom)
 
-    def rank_index(self, preference: Preference, absolute: bool = False) -> Array:
+    def rank_index(self, preference: Preference, absolute: bool = False) -> Linear:
         """The one formula behind every rank-dependent index: a row raises F over all the gaps above it."""
-        loss, lower, upper = np.zeros(self.x.size), self.x[:-1], self.x[1:]
-        for at in blocks(lower.size):
-            loss[1:][at] = (1 - preference._slope(self.sample._cumulative[at])) * (upper[at] - lower[at])
-        np.cumsum(loss, out=loss)
-        if absolute:
-            return loss
-        return self.relative(rank.rank_index(self.sample, preference, absolute=True), loss)
+        ranks, lower, upper = self.sample._cumulative, self.x[:-1], self.x[1:]
 
-    def gini(self, corrected: bool = False) -> Array:
-        influence = self.rank_index(rank.GINI)
-        return influence * (self.x.size / (self.x.size - 1)) if corrected else influence
+        def over_gaps(at: slice) -> Array:
+            return (1 - preference._slope(ranks[at])) * (upper[at] - lower[at])
 
-    def v_index(self) -> Array:
-        slope = lorenz_density.linear_equivalent(self.sample).slope
-        rise = 6 if slope <= 2 else 2 * slope / (1 - rank.gini(self.sample))
-        return 2 / np.pi * rise / (1 + slope**2) * self.gini()
+        integrate = partial(running_sums, over_gaps, lower.size)
+        is_gini = preference is rank.GINI  # on which many measures rest
+        influence = self.sample._remember("Gini's influence", None, integrate) if is_gini else integrate()
+        loss = Linear.of(rank.rank_index(self.sample, preference, absolute=True), influence)
+        return loss if absolute else loss / self.mean
 
-    def power_mean(self, order: float) -> Array:
+    def gini(self, corrected: bool = False) -> Linear:
+        index = self.rank_index(rank.GINI)
+        return index * (self.x.size / (self.x.size - 1)) if corrected else index
+
+    def v_index(self) -> Linear:
+        slope, gini = lorenz_density.linear_equivalent(self.sample).slope, self.gini()
+        rise = 6 if slope <= 2 else 2 * slope / (1 - gini.value)
+        return gini.through(lorenz_density.v_index(self.sample), 2 / np.pi * rise / (1 + slope**2))
+
+    def power_mean(self, order: float) -> Linear:
         level = moments.power_mean(self.sample, order)
         if not level:
-            return np.full(self.x.size, np.nan)
-        return self.by_block(lambda _, x: level * moments.box_cox(x / level, order))
+            return without_derivative(level)
+        return self._by_income(level, lambda x: level * moments.box_cox(x / level, order))
 
-    def atkinson(self, epsilon: float) -> Array:
-        return -self.relative(moments.power_mean(self.sample, 1 - epsilon), self.power_mean(1 - epsilon))
+    def atkinson(self, epsilon: float) -> Linear:
+        return constant(1) - self.power_mean(1 - epsilon) / self.mean
 
-    def generalized_entropy(self, alpha: float) -> Array:
-        index = moments.generalized_entropy(self.sample, alpha)
-        return self.by_block(lambda _, x: _entropy(x / self.sample.mean, alpha, index))
+    def generalized_entropy(self, alpha: float) -> Linear:
+        index, mean = moments.generalized_entropy(self.sample, alpha), self.mean.value
+        return self._by_income(index, lambda x: _entropy(x / mean, alpha, index))
 
-    def coefficient_of_variation(self) -> Array:
-        return self.generalized_entropy(2) / (moments.coefficient_of_variation(self.sample) or 1)
+    def coefficient_of_variation(self) -> Linear:
+        level = moments.coefficient_of_variation(self.sample)
+        return self.generalized_entropy(2).through(level, 1 / (level or 1))
 
-    def standard_deviation(self) -> Array:
-        return (self.x - self.sample.mean) ** 2 / (2 * moments.standard_deviation(self.sample) or 1)
+    def standard_deviation(self) -> Linear:
+        level, mean = moments.standard_deviation(self.sample), self.mean.value
+        return self._by_income(level, lambda x: (x - mean) ** 2 / (2 * level or 1))
 
-    def dalton(self, ceiling: float | None = None) -> Array:
-        mean, index = self.sample.mean, moments.dalton(self.sample, ceiling=ceiling)
-        utility, marginal = (np.log(self.x), 1 / mean) if ceiling is None else (ceiling - 1 / self.x, 1 / mean**2)
-        return (marginal * self.x - index * utility) / (utility @ self.sample.weights)
+    def dalton(self, ceiling: float | None = None) -> Linear:
+        def utility(income: Linear) -> Linear:
+            if ceiling is None:
+                return income.through(np.log(income.value), 1 / income.value)
+            return constant(ceiling) - constant(1) / income
 
-    def variance_of_logs(self) -> Array:
-        return np.log(self.x / moments.power_mean(self.sample, 0)) ** 2
+        return utility(self.mean) / utility(self.power_mean(0 if ceiling is None else -1))
 
-    def entropy_decomposition(self, groups: Any, alpha: float) -> list[Array]:
+    def variance_of_logs(self) -> Linear:
+        centre = moments.power_mean(self.sample, 0)
+        return self._by_income(moments.variance_of_logs(self.sample), lambda x: np.log(x / centre) ** 2)
+
+    def by_group(self, value: float, split: decomposition.Partition, offset: Array, slope: Array) -> Linear:
+        """A statistic whose influence is a straight line in income within each group."""
+        x, codes = self.x, split.codes
+
+        def influence(at: slice) -> Array:
+            groups = codes[at].astype(np.intp)
+            return offset.take(groups) + slope.take(groups) * x[at]
+
+        return Linear.of(value, influence)
+
+    def entropy_decomposition(self, groups: Any, alpha: float) -> list[Linear]:
         split = decomposition.partition(self.sample, groups, None, {})
         level = moments.generalized_entropy(split.means, alpha, weights=split.population)
         own = split.means / self.sample.mean
         pull = moments.box_cox(np.where(own > 0, own, 1), alpha - 1) - alpha * level
-        offset, slope = _entropy(own, alpha, level) - pull * own, pull / self.sample.mean
-        between = self.by_block(lambda at, x: offset.take(split.codes[at]) + slope.take(split.codes[at]) * x)
+        between = self.by_group(level, split, _entropy(own, alpha, level) - pull * own, pull / self.sample.mean)
         total = self.generalized_entropy(alpha)
         return [total, total - between, between]
 
-    def fgt(self, alpha: float, line: Any = None) -> Array:
-        z = poverty.lines(self.sample, line, warn=False)
-        gap = poverty.gaps(self.x, z, alpha)
+    def fgt(self, alpha: float, line: Any = None) -> Linear:
+        x, z = self.x, poverty.lines(self.sample, line, warn=False)
+        if np.ndim(z):
+            gaps = poverty.gaps(x, z, alpha)
+            return Linear.of(dot(gaps, self.sample.weights), gaps)
+        poor = int(np.searchsorted(x, z))
+        index = self._by_income(poverty.fgt(self.sample, alpha, line=z), lambda y: poverty.gaps(y, z, alpha), poor)
         own_line = poverty.is_relative(line) and poverty.basis_of_line(self.sample, line) is self.sample
         if self.holds_cuts or not own_line:
-            return gap
-        return gap + self.poverty_slope(alpha, z) * poverty.POVERTY_LINE * self.quantile(0.5)
+            return index
+        return index + self.quantile(0.5).through(0, self.poverty_slope(alpha, z) * poverty.POVERTY_LINE)
 
     def poverty_slope(self, alpha: float, line: float) -> float:
         """How fast an FGT index rises with its line."""
@@ -155,30 +182,34 @@ def _entropy(ratio: Array, alpha: float, index: float) -> Array:
     return moments.entropy_term(ratio, alpha) - through_mean * ratio
 
 
-def _family(preference: Callable[..., Preference]) -> Callable[..., Array]:
+def _family(preference: Callable[..., Preference]) -> Callable[..., Linear]:
     return lambda on, absolute=False, **order: on.rank_index(preference(**order), absolute)
 
 
-INFLUENCE: dict[Callable[..., Any], Callable[..., Iterable[Array]]] = {
-    shares.mean: Influence.mean,
-    shares.quantile: Influence.quantile,
-    shares.lorenz: Influence.lorenz,
-    shares.generalized_lorenz: Influence.generalized_lorenz,
-    shares.bonferroni_curve: Influence.bonferroni_curve,
-    shares.income_share: Influence.income_share,
+def _curve(statistic: Callable[[Influence, float], Linear]) -> Callable[..., list[Linear]]:
+    return lambda on, p: [statistic(on, float(point)) for point in np.ravel(p)]
+
+
+INFLUENCE: dict[Callable[..., Any], Callable[..., Components]] = {
+    shares.mean: lambda on: on.mean,
+    shares.quantile: _curve(Influence.quantile),
+    shares.lorenz: _curve(Influence.lorenz),
+    shares.generalized_lorenz: _curve(Influence.generalized_lorenz),
+    shares.bonferroni_curve: _curve(Influence.bonferroni_curve),
+    shares.income_share: lambda on, low, high: [on.income_share(*ranks) for ranks in np.broadcast(low, high)],
     shares.s80_s20: lambda on: on.share_ratio(0.2, 0.2),
     shares.palma: lambda on: on.share_ratio(0.1, 0.4),
     poverty.fgt: Influence.fgt,
     poverty.poverty_rate: lambda on, line=None: on.fgt(0, line),
     rank.rank_index: Influence.rank_index,
-    rank.welfare: lambda on, preference=rank.GINI: on.mean() - on.rank_index(preference, absolute=True),
-    rank.mean_difference: lambda on: 2 * on.rank_index(rank.GINI, absolute=True),
+    rank.welfare: lambda on, preference=rank.GINI: on.mean - on.rank_index(preference, absolute=True),
+    rank.mean_difference: lambda on: on.rank_index(rank.GINI, absolute=True) * 2,
     rank.gini: Influence.gini,
     rank.bonferroni: _family(lambda: Preference.b_star(1)),
     rank.s_gini: _family(Preference.s_gini),
     rank.b_moment: _family(Preference.b_moment),
     rank.b_star: _family(Preference.b_star),
-    lorenz_density.lorenz_density: lambda on, p: on.relative(on.sample.quantile(p), on.quantile(p)),
+    lorenz_density.lorenz_density: _curve(lambda on, p: on.quantile(p) / on.mean),
     lorenz_density.v_index: Influence.v_index,
     moments.power_mean: Influence.power_mean,
     moments.atkinson: Influence.atkinson,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._distributions.arrays import Array
 from .._distributions.sample import Sample
@@ -11,7 +11,8 @@ from .assembly import assembled
 from .caveats import HEAVY_TAIL, few_rows
 from .clusters import Clusters
 from .design import Design
-from .linearisation import contributions
+from .influence import Components
+from .linearisation import contributions, each_of
 from .profiles import Joined
 from .replicates import Replicates
 from .uncertain import Estimate
@@ -74,7 +75,7 @@ def can_studentise(design: Design) -> bool:
 def studentised(
     linear: Estimate,
     statistic: Statistic,
-    influence: Callable[[Sample], Iterable[Array]],
+    influence: Callable[[Sample], Components],
     sample: Sample,
     design: Design,
     count: int,
@@ -84,21 +85,25 @@ def studentised(
     scheme = design._scheme
     if not linear._deviations or not isinstance(scheme, Clusters):
         return linear
-    rows = design._placed(sample._rows)
-    fixed = np.array([scheme.variance_of_small_strata(rows, each) for each in contributions(influence(sample), sample)])
+
+    def by_component(rows: Sample) -> list[Array]:
+        return [contributions(statistic, rows) for statistic in each_of(influence(rows))]
+
+    placed = design._placed(sample._rows)
+    fixed = np.array([scheme.variance_of_small_strata(placed, each) for each in by_component(sample)])
 
     def pivot(multipliers: Array) -> Array:
         replicate = design._replicate(sample, multipliers)
         gaps = np.ravel(statistic(replicate) - linear.value)
-        drawn, by_component = design._placed(replicate._rows), contributions(influence(replicate), replicate)
-        variances = fixed + [scheme.variance_of_replicate(drawn, each, multipliers) for each in by_component]
+        drawn = design._placed(replicate._rows)
+        variances = fixed + [scheme.variance_of_replicate(drawn, each, multipliers) for each in by_component(replicate)]
         return np.divide(gaps, np.sqrt(variances), out=np.zeros_like(gaps), where=variances > 0)
 
     try:
         pivots = np.sort([pivot(each) for each in scheme.bootstrap(count, seed, corrected=False)], axis=0)
     except ValueError as error:
         raise ValueError(f"the measure fails on a replicate, perhaps for a group with few clusters: {error}") from error
-    students = special.stdtrit(design.degrees_of_freedom, np.arange(1, count + 1) / (count + 1))
+    students = scipy.special.stdtrit(design.degrees_of_freedom, np.arange(1, count + 1) / (count + 1))
     parts = [_with_pivots(part, students, own) for part, own in zip(linear._cells(), pivots.T, strict=True)]
     return assembled(parts, np.shape(linear.value))
 

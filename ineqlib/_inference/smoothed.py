@@ -8,8 +8,10 @@ import numpy as np
 from .._distributions.kernel import Kernel
 from .._distributions.sample import Sample
 from .design import Design
-from .estimates import design_sample, linearised
+from .estimates import design_sample
 from .influence import INFLUENCE, Influence
+from .linear import Linear
+from .linearisation import centred, each_of, linearised
 from .uncertain import Estimate
 
 _NODES = 24
@@ -40,11 +42,12 @@ def kernel_estimate(measure: Callable[..., Any], kernel: Kernel, design: Design 
 
     incomes, masses = kernel._atoms()
     smooth = Influence(Sample(incomes, weights=masses))
-    at_income = smooth.centred(np.asarray(INFLUENCE[measure](smooth, **arguments)))
+    (statistic,) = each_of(INFLUENCE[measure](smooth, **arguments))
+    at_income = centred(statistic, smooth.sample)
 
     # A row's influence is that of an income, averaged over the part of the row's kernel above the cut.
     influence = np.zeros(sample.size)
     for node, weight in zip(*np.polynomial.legendre.leggauss(_NODES), strict=True):
         reach = sample.incomes + kernel.bandwidth * node
         influence += 0.75 * (1 - node**2) * weight * np.interp(reach, smooth.x, at_income) * (reach >= kernel._lower)
-    return linearised(value, influence / (1 - kernel._lost), sample, design)
+    return linearised(value, Linear.of(value, influence / (1 - kernel._lost)), sample, design)

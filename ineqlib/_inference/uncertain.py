@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from .._distributions.arrays import Array, Values, like_input
 from .._distributions.display import html_notes, html_table, readable
@@ -92,7 +92,9 @@ class Estimate:
     def interval(self, level: float = 0.95) -> tuple[Values, Values]:
         """The confidence interval, from Student's t. That of a quantile, or of what rests on one, is not symmetric."""
         if level not in self._limits:
-            self._limits[level] = self._limits_at(special.stdtrit(self.degrees_of_freedom, (1 + confidence(level)) / 2))
+            self._limits[level] = self._limits_at(
+                scipy.special.stdtrit(self.degrees_of_freedom, (1 + confidence(level)) / 2)
+            )
         lower, upper = self._limits[level]
         return like_input(lower.copy()), like_input(upper.copy())
 
@@ -111,7 +113,7 @@ class Estimate:
             t = np.where(np.equal(self.value, 0) & np.equal(se, 0), 0, np.abs(self.value) / se)
         for at, reach in self._reaches(se):
             t[at] = reach.distance_to_zero(np.asarray(self.value)[at])
-        return like_input(2 * special.stdtr(self.degrees_of_freedom, -t))
+        return like_input(2 * scipy.special.stdtr(self.degrees_of_freedom, -t))
 
     def _reaches(self, errors: Any) -> Iterator[tuple[Any, Reach]]:
         """The components that have a formula and a known error."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any, Literal, Unpack
 
@@ -12,6 +12,7 @@ import pandas as pd
 from .._distributions.arrays import Array, Positions, blocks, choice, floats, same_rows
 from .._distributions.cleaning import Cleaning
 from .._distributions.display import html_row, html_table, one_line
+from .._distributions.passes import side_by_side, summed, taken, threads_for
 from .._distributions.sample import Grouping, Sample, as_rows
 from .dominance import ebert_distance
 from .moments import entropy_term, generalized_entropy
@@ -36,7 +37,7 @@ class Partition:
         """Each sorted row's group."""
         renumbered = np.zeros(self._ranked.max() + 1, dtype=np.int16)
         renumbered[self._ranked] = np.arange(self._ranked.size)
-        return np.concatenate([renumbered.take(self._grouping.codes[at]) for at in blocks(self.sample.size)])
+        return taken(renumbered, self._grouping.codes)
 
     @property
     def members(self) -> list[Positions]:
@@ -50,11 +51,13 @@ class Partition:
 
     def group_means(self, values: Callable[[slice, Positions], Array]) -> Array:
         """The weighted mean in each group of `values`, a function of a block of rows and their groups."""
-        sums = np.zeros(self.means.size)
-        for at in blocks(self.sample.size):
-            codes = self.codes[at].astype(np.intp)
-            sums += np.bincount(codes, self.sample.weights[at] * values(at, codes), sums.size)
-        return sums / self.population
+        all_codes = self.codes
+
+        def of_block(at: slice) -> Any:
+            codes = all_codes[at].astype(np.intp)
+            return np.bincount(codes, self.sample.weights[at] * values(at, codes), self.means.size)
+
+        return summed(of_block, self.sample.size) / self.population
 
     def table(self, **columns: Array) -> pd.DataFrame:
         """One row a group: its size, shares and mean, then `columns`."""
@@ -88,23 +91,30 @@ def partition(x: Any, groups: Any, weights: Any, cleaning: Cleaning) -> Partitio
 
 
 def _gross_affluence(split: Partition) -> Array:
-    """E max(Yj - Yh, 0). An income's lead over group h is the integral of that group's F up to it."""
-    sample, groups = split.sample, split.means.size
-    sums, (below, lead) = np.zeros((groups, groups)), np.zeros((2, groups))
+    """E max(Yj - Yh, 0) for row j and column h."""
+    size = split.sample.size
+    lots = np.array_split(np.arange(split.means.size), threads_for(size))
+    sums = np.hstack(side_by_side(partial(_leads_over, split.sample, split.codes, split.means.size), lots, size))
+    return sums / split.population[:, None] / split.population
+
+
+def _leads_over(sample: Sample, all_codes: Any, groups: int, chosen: Positions) -> Array:
+    """Each group's total lead over each chosen one. An income's lead is the integral of that group's F up to it."""
+    sums, (below, lead) = np.zeros((groups, chosen.size)), np.zeros((2, chosen.size))
     for at in blocks(sample.size):
-        codes, weights = split.codes[at].astype(np.intp), sample.weights[at]
+        codes, weights = all_codes[at].astype(np.intp), sample.weights[at]
         incomes = sample.incomes[at.start : at.stop + 1]
         gaps = np.diff(incomes, append=incomes[-1])[: weights.size]
         leads = np.empty(weights.size + 1)
-        for group in range(groups):
+        for column, group in enumerate(chosen):
             shares = weights * (codes == group)
-            shares[0] += below[group]
-            below[group] = np.cumsum(shares, out=shares)[-1]
-            leads[0] = lead[group]
+            shares[0] += below[column]
+            below[column] = np.cumsum(shares, out=shares)[-1]
+            leads[0] = lead[column]
             np.multiply(shares, gaps, out=leads[1:])
-            lead[group] = np.cumsum(leads, out=leads)[-1]
-            sums[:, group] += np.bincount(codes, weights * leads[:-1], groups)
-    return sums / split.population[:, None] / split.population
+            lead[column] = np.cumsum(leads, out=leads)[-1]
+            sums[:, column] += np.bincount(codes, weights * leads[:-1], groups)
+    return sums
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

@@ -55,6 +55,10 @@ def power_mean(x: Any, order: float, *, weights: Any = None, **cleaning: Unpack[
     _without_negatives(distribution, f"the power mean of order {order:g}")
     if distribution.mean == 0:
         return 0.0
+    return distribution._remember(f"power mean {order}", None, partial(_power_mean, distribution, order))
+
+
+def _power_mean(distribution: Distribution, order: float) -> float:
     extreme = distribution.quantile(1 if order > 0 else 0)  # dividing by it, no power overflows
     unit = extreme if 0 < extreme < np.inf and abs(order) > 1 else distribution.mean
     with np.errstate(divide="ignore", over="ignore"):
@@ -94,7 +98,7 @@ def generalized_entropy(x: Any, alpha: float, *, weights: Any = None, **cleaning
         _without_negatives(distribution, f"generalised entropy with alpha = {alpha:g}")
     mean = distribution._positive_mean()
     average = partial(distribution._expect, lambda y: entropy_term(y / mean, alpha))
-    index = distribution._remember(f"entropy {alpha}", None, average) if isinstance(distribution, Sample) else average()
+    index = distribution._remember(f"entropy {alpha}", None, average)
     return index if distribution.quantile(0) < 0 else max(0.0, index)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._distributions.arrays import Array, Values, dot, floats, number, same_rows
 from .._distributions.base import Distribution
 from .._distributions.cleaning import Cleaning
+from .._distributions.passes import summed
 from .._distributions.sample import Sample, as_distribution, as_rows
 
 POVERTY_LINE = 0.6
@@ -42,8 +43,9 @@ def fgt(x: Any, alpha: float, *, weights: Any = None, line: Any = None, **cleani
     z = lines(distribution, line)
     poor = distribution.cdf(np.nextafter(z, 0))
     if isinstance(distribution, Sample) and alpha > 0:
-        below = np.searchsorted(distribution.incomes, z)
-        return dot(gaps(distribution.incomes[:below], z, alpha), distribution.weights[:below])
+        incomes, shares = distribution.incomes, distribution.weights
+        below = int(np.searchsorted(incomes, z))
+        return float(summed(lambda at: dot(gaps(incomes[at], z, alpha), shares[at]), below))
     if poor == 0 or alpha == 0:
         return poor
     return poor * distribution.truncate(poor)._expect(lambda y: np.maximum(1 - y / z, 0) ** alpha)

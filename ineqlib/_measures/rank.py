@@ -1,6 +1,7 @@
 """Rank-dependent indices: 1 - (1 / mean) times the integral of Q d(phi), for one phi each."""
 
 import warnings
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -43,7 +44,8 @@ def rank_index(
     if not isinstance(preference, Preference):
         raise TypeError("wrap the function in Preference(...), which checks it")
     distribution = as_distribution(x, weights, cleaning)
-    loss = distribution._welfare_loss(preference._excess, preference._slope)
+    find_loss = partial(distribution._welfare_loss, preference._excess, preference._slope)
+    loss = distribution._remember(preference._name, None, find_loss) if preference._name else find_loss()
     if absolute:
         return loss
     index = loss / distribution._positive_mean()

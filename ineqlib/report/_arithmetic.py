@@ -6,17 +6,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "abs": np.abs,
     "atan": np.arctan,
     "cos": np.cos,
-    "erf": special.erf,
-    "erfc": special.erfc,
-    "erfcinv": special.erfcinv,
+    "erf": scipy.special.erf,
+    "erfc": scipy.special.erfc,
+    "erfcinv": scipy.special.erfcinv,
     "exp": np.exp,
-    "gamma": special.gamma,
+    "gamma": scipy.special.gamma,
     "log": np.log,
     "sin": np.sin,
     "sqrt": np.sqrt,

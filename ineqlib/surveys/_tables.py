@@ -11,7 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._distributions.arrays import Array, blocks
+from .._distributions.arrays import Array
+from .._distributions.passes import filled, side_by_side, summed
 from ._archives import Member, on_disk, unpack
 from ._binary import read_binary
 from ._delimited import read_delimited
@@ -91,11 +92,16 @@ def as_numbers(
         for name in names
         if not any(test(sheet.columns[name].type) for test in numeric)
     }
+    plain = [name for name in names if name not in written]
+    converted = side_by_side(
+        lambda name: np.require(sheet.columns[name].to_numpy(), float, "W"), plain, len(sheet.rows)
+    )
+    stored = dict(zip(plain, converted, strict=True))
     proven = {mark for column in written.values() if len(column.marks) == 1 for mark in column.marks} | sheet.marks
     result = {}
     for name in names:
         if name not in written:
-            values = np.require(sheet.columns[name].to_numpy(), float, "W")
+            values = stored[name]
         else:
             # A column that fits both marks follows the other columns, if they agree.
             marks = written[name].marks if len(written[name].marks) == 1 else proven
@@ -148,7 +154,7 @@ def _refuse_total(sheet: Sheet, numbers: dict[str, Array], path: str) -> None:
 
 def _sum(values: Array) -> float:
     """The sum of the values that are there, without a copy of them all."""
-    return float(sum(np.nansum(values[at]) for at in blocks(values.size)))
+    return float(summed(lambda at: np.nansum(values[at]), values.size))
 
 
 def _repeats(sheet: Sheet, cells: list[str]) -> bool:
@@ -185,13 +191,21 @@ def as_labels(sheet: Sheet, name: str, missing: Sequence[str] = ()) -> pd.Catego
 
 def _factorised(column: Any) -> tuple[Any, pd.Index]:
     """Each cell's place among the distinct values, or -1, and those values."""
-    if not pa.types.is_string(column.type):
+    if not pa.types.is_string(column.type) or not len(column):
         return pd.factorize(column.to_pandas())
-    encoded = column.dictionary_encode().combine_chunks()
-    return encoded.indices.fill_null(-1).to_numpy(), pd.Index(encoded.dictionary.to_pandas())
+    # Each chunk is encoded on its own, which the cores can share. Then the chunks' own values are.
+    chunks = side_by_side(pc.dictionary_encode, column.chunks, len(column))
+    common = pa.chunked_array([chunk.dictionary for chunk in chunks], pa.string()).dictionary_encode().combine_chunks()
+    starts = np.cumsum([len(chunk.dictionary) for chunk in chunks])
+    short = common.indices.to_numpy().astype(np.min_scalar_type(-1 - len(common.dictionary)))
+    codes = [
+        np.append(own, np.int8(-1)).take(chunk.indices.fill_null(-1).to_numpy())
+        for chunk, own in zip(chunks, np.split(short, starts[:-1]), strict=True)
+    ]
+    return np.concatenate(codes), pd.Index(common.dictionary.to_pandas())
 
 
 def _recoded(codes: Any, new: Any) -> Any:
     """The entry of `new` for each code, as short integers."""
     short = new.astype(np.min_scalar_type(-1 - new.size))
-    return np.concatenate([short[codes[at]] for at in blocks(codes.size)])
+    return filled(lambda at: short.take(codes[at]), np.empty(codes.size, short.dtype))

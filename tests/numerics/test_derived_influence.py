@@ -8,6 +8,7 @@ import ineqlib as iq
 from ineqlib._inference.derived import derived, influence_function
 from ineqlib._inference.group_influence import TABLES
 from ineqlib._inference.influence import Influence
+from ineqlib._inference.linearisation import centred, each_of
 from ineqlib._inference.names import as_vector
 
 _generator = np.random.default_rng(3)
@@ -41,8 +42,8 @@ CASES = [
 
 
 def influence(measure, sample, bandwidth=None, **arguments):
-    on = Influence(sample, bandwidth)
-    return on.centred(np.reshape(list(influence_function(measure)(on, **arguments)), (-1, sample.size)))
+    statistics = each_of(influence_function(measure)(Influence(sample, bandwidth), **arguments))
+    return np.array([centred(each, sample) for each in statistics])
 
 
 @pytest.mark.parametrize(("x", "measure", "arguments"), CASES)

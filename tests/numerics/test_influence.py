@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import ineqlib as iq
 from ineqlib._inference.estimates import as_vector
 from ineqlib._inference.influence import INFLUENCE, Influence
+from ineqlib._inference.linearisation import centred, each_of
 
 _generator = np.random.default_rng(10)
 X, W, G = np.ceil(_generator.lognormal(3, 0.8, 20)), _generator.uniform(1, 5, 20), np.arange(20) % 3
@@ -68,8 +69,8 @@ CASES = [
 
 
 def influence(measure, sample, bandwidth=None, **arguments):
-    on = Influence(sample, bandwidth)
-    return on.centred(INFLUENCE[measure](on, **arguments))
+    statistics = each_of(INFLUENCE[measure](Influence(sample, bandwidth), **arguments))
+    return np.squeeze([centred(each, sample) for each in statistics])
 
 
 def test_every_influence_function_is_tested():
