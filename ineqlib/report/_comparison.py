@@ -1,5 +1,6 @@
 """A paper's table in its own layout, with each printed figure beside ours."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -30,7 +31,9 @@ def comparison_record(layout: pd.DataFrame, rows: Mapping[str, Row]) -> dict[str
     columns: list[list[Cell]] = [[{"text": str(label)} for label in layout.index]]
     for _, ids in layout.items():
         pairs = [_pair(name, rows) for name in ids]
-        columns += [aligned([printed for printed, _ in pairs]), aligned([ours for _, ours in pairs])]
+        printed, ours = [first for first, _ in pairs], [second for _, second in pairs]
+        has_intervals = any(cell.get("limits") for cell in ours)  # then both stay flush right, which saves room
+        columns += [printed, ours] if has_intervals else [aligned(printed), aligned(ours)]
     used = {cell.get("mark") for column in columns for cell in column}
     key = [f"{sign} {_MEANINGS[verdict]}" for verdict, sign in MARKS.items() if verdict in used]
     has_figures = any(rows[name]["wording"] == "printed" for name in layout.to_numpy().flat if name in rows)
@@ -41,7 +44,7 @@ def comparison_record(layout: pd.DataFrame, rows: Mapping[str, Row]) -> dict[str
         "numeric": [False, *[True, True] * layout.shape[1]],
         "rows": [list(row) for row in zip(*columns, strict=True)],
         "notes": list(filter(None, (agreement, f"{'; '.join(key)}." if key else ""))),
-        "intervals": False,
+        "intervals": any(cell.get("limits") for column in columns for cell in column),
     }
 
 
@@ -57,7 +60,8 @@ def _pair(name: Any, rows: Mapping[str, Row]) -> tuple[Cell, Cell]:
         return {"text": answer}, {"text": ours, "mark": mark}
     if row["wording"] == "our reading":
         return {"text": row["printed"]}, {"text": row["computed"].partition(":")[0] or show(None), "mark": mark}
-    return {"text": row["printed"].replace("-", "−")}, {"text": to_printed_digits(row, 1) or show(None), "mark": mark}
+    figure = to_printed_digits(row, 1) or show(None)
+    return {"text": row["printed"].replace("-", "−")}, {"text": figure, "mark": mark, "limits": limits_of(row, figure)}
 
 
 def to_printed_digits(row: Mapping[str, str], more: int) -> str:
@@ -70,6 +74,19 @@ def to_printed_digits(row: Mapping[str, str], more: int) -> str:
         return show(computed, f".{decimals + 1}g")
     needs_no_more = computed == round(computed, decimals)
     return show(computed, f".{decimals if needs_no_more else decimals + more}f")
+
+
+def limits_of(row: Mapping[str, str], figure: str) -> str:
+    """A row's 95% interval, if it has one: to two digits of its width, and no finer than the `figure` shown."""
+    if not row.get("lower"):
+        return ""
+    lower, upper = float(row["lower"]), float(row["upper"])
+    if "e" in figure:
+        return f"{show(lower, '.2g')} to {show(upper, '.2g')}"
+    decimals = len(figure.partition(".")[2])
+    if 0 < upper - lower < math.inf:
+        decimals = min(decimals, max(0, 1 - math.floor(math.log10(upper - lower))))
+    return f"{show(lower, f'.{decimals}f')} to {show(upper, f'.{decimals}f')}"
 
 
 def _is_number(text: str) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
-from ._comparison import MARKS, to_printed_digits
+from ._comparison import MARKS, limits_of, to_printed_digits
 from ._verdicts import ADVERSE, VERDICTS
 
 _WORTH = {
@@ -39,6 +39,8 @@ def found(row: Mapping[str, str]) -> str:
     if row["computed"] == "holds" and (tried := _CASES_TRIED.search(row["note"])):
         return f"Holds in all {tried[1]} cases tried"
     text = to_printed_digits(row, 2)
+    if limits := limits_of(row, text):
+        return f"{text} (95% interval {limits})"
     if row["verdict"] in ("remark", "unchecked"):  # neither finds against the authors
         text = re.sub("^fails$", "See the note", re.sub("^fails: ", "We find: ", text))
         text = re.sub("^fails,", "The sides differ,", text)
@@ -133,5 +135,5 @@ def _grid(table: Mapping[str, Any]) -> list[str]:
 def _plain_cell(cell: Mapping[str, str]) -> str:
     text = cell["text"].strip()
     if cell.get("limits"):
-        return f"{text} ({cell['limits']})"
+        text += f" ({cell['limits']})"
     return f"{text} {MARKS.get(cell.get('mark', ''), '')}".strip()

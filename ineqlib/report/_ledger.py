@@ -33,9 +33,10 @@ class Ledger:
             if value is not None:
                 self.rows[claim.id] = judge(claim, value, evidence, departure)
                 reached.append(claim)
+        judged = dict(self.rows)
         for _ in reached:  # a figure may follow from one that itself follows from another
-            softened = {claim.id: no_worse_than_its_source(claim, self.rows[claim.id], self.rows) for claim in reached}
-            if all(row is self.rows[name] for name, row in softened.items()):
+            softened = {claim.id: no_worse_than_its_source(claim, judged[claim.id], self.rows) for claim in reached}
+            if all(row == self.rows[name] for name, row in softened.items()):
                 break
             self.rows |= softened
         shown = {claim.id for claim in reached} | {f"{claim.id}.identity" for claim in reached}

@@ -97,8 +97,7 @@ class Report:
         styled = styled_html(table) if hasattr(table, "set_table_styles") else ""
         frame = flattened(table.data if styled else table)
         record = table_record(frame, formats)
-        if record["intervals"]:
-            record["notes"] = ["Below each estimate is its 95% interval.", *_interval_caveats(about), *record["notes"]]
+        _explain_intervals(record, about)
         self.tables[_file_name(name)] = in_full(frame).infer_objects()
         _show({"kind": "table", "name": name, "caption": caption, "styled": styled, **record})
 
@@ -138,7 +137,8 @@ class Report:
         A claim's id is the path to its value through mappings, Series and DataFrames. A figure takes a number or
         an Estimate, a statement `Holds`, a formula a DataFrame of cases, and any claim `Unchecked`. A DataFrame
         of figures is also shown beside the printed table, under `caption` and with `labels` for its rows and
-        columns. A list of ids in place of `values` checks only the paper against itself.
+        columns. An Estimate is shown with its interval, here and in `compare`. A list of ids in place of `values`
+        checks only the paper against itself.
         """
         if not isinstance(values, Mapping | pd.Series):
             rows = self._ledger.identities([values] if isinstance(values, str) else values)
@@ -160,6 +160,7 @@ class Report:
         A statement that ends in ": yes" or ": no" is shown as that answer, beside ours.
         """
         record = comparison_record(layout, self._ledger.rows)
+        _explain_intervals(record)
         _show({"kind": "comparison", "name": _file_name(name), "caption": caption, "styled": "", **record})
 
     def conclusion(
@@ -216,6 +217,12 @@ def _file_name(name: str) -> str:
 def _lowest_level() -> Evidence:
     levels = {data["level"] for data in _records.loaded.values()}
     return "summary" if "summary" in levels else "aggregates" if "aggregates" in levels else "microdata"
+
+
+def _explain_intervals(record: dict[str, Any], about: str = "") -> None:
+    """Open the notes of a table that has intervals with what they are, and with the data's caveats."""
+    if record["intervals"]:
+        record["notes"] = ["Below each estimate is its 95% interval.", *_interval_caveats(about), *record["notes"]]
 
 
 def _interval_caveats(about: str = "") -> list[str]:

@@ -19,6 +19,7 @@ VERDICTS = ("reproduced", "close", "differs", "erratum", "remark", "unchecked")
 ADVERSE = ("erratum", "differs", "remark")
 CLOSE = 0.02
 NOT_COVERED = "The parameters of this run leave it out; the notebook's defaults check it."
+_WITHIN_NOISE = "The gap is within sampling noise: our 95% interval holds the printed figure."
 _APPROXIMATE = {
     "summary": "From a summary, which is approximate: a gap need not be the paper's.",
     "aggregates": "An estimate from an agency's published table: a gap need not be the paper's.",
@@ -50,6 +51,7 @@ class _Outcome:
     near: bool = False
     within_noise: bool = False
     method: str = ""
+    limits: tuple[str, str] = ("", "")
 
 
 def judge(claim: Claim, value: Any, evidence: Evidence, departure: str = "") -> Row:
@@ -59,7 +61,8 @@ def judge(claim: Claim, value: Any, evidence: Evidence, departure: str = "") -> 
     if isinstance(value, Unchecked):
         if value.found is None:
             return _row(claim, claim.id, "", "unchecked", "", value.reason)
-        return _row(claim, claim.id, _compare(claim, value.found).computed, "unchecked", evidence, value.reason)
+        found = _compare(claim, value.found)
+        return _row(claim, claim.id, found.computed, "unchecked", evidence, value.reason, found.limits)
 
     outcome = _compare(claim, value)
     method = outcome.method or _APPROXIMATE.get(evidence, "")
@@ -72,10 +75,10 @@ def judge(claim: Claim, value: Any, evidence: Evidence, departure: str = "") -> 
     elif outcome.near:
         verdict = "close"
     elif outcome.within_noise:
-        verdict, method = "unchecked", "The gap is within sampling noise: our 95% interval holds the printed figure."
+        verdict, method = "unchecked", _WITHIN_NOISE
     else:
         verdict = "differs"
-    return _row(claim, claim.id, outcome.computed, verdict, evidence, method)
+    return _row(claim, claim.id, outcome.computed, verdict, evidence, method, outcome.limits)
 
 
 def cross_check(claim: Claim, claims: Mapping[str, Claim]) -> Row:
@@ -91,11 +94,12 @@ def no_worse_than_its_source(claim: Claim, row: Row, rows: Mapping[str, Row]) ->
     """A figure derived from others cannot differ where they do not: its arithmetic only magnifies their gap."""
     sources = {rows[name]["verdict"] for name in claim.follows.split() if name in rows}
     miscalculated = rows.get(f"{claim.id}.identity", {}).get("verdict") in ADVERSE
-    if row["verdict"] != "differs" or miscalculated or sources & set(ADVERSE) or sources <= {"reproduced"}:
+    is_far = row["verdict"] == "differs" or _WITHIN_NOISE in row["note"]
+    if not is_far or miscalculated or sources & set(ADVERSE) or sources <= {"reproduced"}:
         return row
     verdict = "unchecked" if "unchecked" in sources else "close"
     method = f"It is derived from a figure that is {verdict}, and only magnifies that gap."
-    return _row(claim, claim.id, row["computed"], verdict, row["evidence"], method)
+    return _row(claim, claim.id, row["computed"], verdict, row["evidence"], method, (row["lower"], row["upper"]))
 
 
 def _compare(claim: Claim, value: Any) -> _Outcome:
@@ -126,12 +130,15 @@ def _figure(claim: Claim, value: Any) -> _Outcome:
     point = float(value.value if isinstance(value, Estimate) else value)
     if math.isnan(point):
         raise ValueError(f"the value computed for {claim.id} is missing; give Unchecked(reason) if there is none")
-    lower, upper = value.interval() if isinstance(value, Estimate) else (point, point)
+    lower, upper = value.interval() if isinstance(value, Estimate) else (math.nan, math.nan)
+    limits = ("", "") if math.isnan(lower) or math.isnan(upper) else (f"{lower:.10g}", f"{upper:.10g}")
     near = abs(point - printed) <= CLOSE * (1 + 1e-9) * abs(printed)
-    return _Outcome(f"{point:.10g}", low <= point <= high, near, lower <= printed <= upper)
+    return _Outcome(f"{point:.10g}", low <= point <= high, near, lower <= printed <= upper, limits=limits)
 
 
-def _row(claim: Claim, name: str, computed: str, verdict: str, evidence: str, method: str) -> Row:
+def _row(
+    claim: Claim, name: str, computed: str, verdict: str, evidence: str, method: str, limits: tuple[str, str] = ("", "")
+) -> Row:
     if verdict in ADVERSE and claim.severity == "remark":
         verdict = "remark"
     adverse, wrong = verdict in ADVERSE, verdict in ("erratum", "differs")
@@ -167,4 +174,6 @@ def _row(claim: Claim, name: str, computed: str, verdict: str, evidence: str, me
         "fault": (claim.fault or claim.id) if adverse else "",
         "severity": claim.severity if wrong else "",
         "extraction": claim.extraction if wrong else "",
+        "lower": limits[0],
+        "upper": limits[1],
     }

@@ -129,6 +129,27 @@ def test_a_printed_table_stands_beside_ours_with_its_disagreements_marked(compar
     ]
 
 
+@pytest.mark.parametrize(
+    ("printed", "scale", "ours"),
+    [
+        ("3", 1, "3 (0 to 6)"),
+        ("3.000000", 1, "3.000000 (−0.4 to 6.4)"),
+        ("0.0033", 0.001, "0.0030 (−0.0004 to 0.0064) ?"),
+        ("3000.00", 1000, "3000.00 (−437 to 6437)"),
+        ("3e-9", 1e-9, "3e-09 (−4.4e-10 to 6.4e-09)"),
+    ],
+)
+def test_our_interval_stands_beside_a_printed_figure(records, tmp_path, printed, scale, ours):
+    _records.loaded["wave"] = {"level": "microdata", "caveats": ["It has no clusters."]}
+    (tmp_path / "printed.csv").write_text(f"id,printed\nt.mean.North,{printed}\n")
+    mean = scale * iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4))  # 3 ± 3.437
+    Report(claims=tmp_path / "printed.csv").check({"t": pd.DataFrame({"North": [mean]}, index=["mean"])})
+    table, verdicts = records[-2:]
+    assert as_text(table).splitlines()[3].endswith(ours)
+    assert table["notes"][:2] == ["Below each estimate is its 95% interval.", "It has no clusters."]
+    assert f"(95% interval {table['rows'][0][2]['limits']})" in as_html(verdicts)
+
+
 def test_outside_a_notebook_a_report_prints(capsys):
     Report().table(pd.DataFrame({"Gini": [0.25]}, index=["North"]), "t", "A caption.")
     assert capsys.readouterr().out.split() == ["A", "caption.", "Gini", "North", "0.2500"]

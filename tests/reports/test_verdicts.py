@@ -79,6 +79,23 @@ def test_a_gap_within_noise_convicts_nobody(judged):
     assert "within sampling noise" in within.note
 
 
+def test_a_row_keeps_the_limits_of_an_estimate_whether_it_is_graded_or_not(judged):
+    mean = iq.estimate(iq.mean, [90, 100, 110, 120], iq.Design([1] * 4))
+    for value in (mean, Unchecked("Another recipe.", mean)):
+        row = judged(value, "microdata", claim("105"))
+        assert [float(row.lower), float(row.upper)] == pytest.approx([84.4574, 125.5426])
+    for value in (105.0, iq.Estimate(105.0)):
+        assert judged(value, "microdata", claim("105"))[["lower", "upper"]].tolist() == ["", ""]
+
+
+def test_an_interval_does_not_worsen_the_figures_derived_from_a_close_one(judged):
+    line = iq.estimate(iq.mean, [0.01, 0.03, 0.05], iq.Design([1] * 3))  # far from 0.040, but within noise
+    derived = [claim("0.040", "a.line", follows="a.gini"), claim("0.040", "a.again", follows="a.line")]
+    rows = judged({"gini": 0.323, "line": line, "again": line}, "microdata", claim("0.320", "a.gini"), *derived)
+    assert rows.verdict.tolist() == ["close"] * 3
+    assert float(rows.upper["a.again"]) == pytest.approx(line.interval()[1])
+
+
 def test_a_run_off_the_recipe_shows_both_figures_and_still_checks_the_algebra(opened):
     report = opened(claim("0.30"), claim("0.30", "b"), claim("4", "c"))
     report.recipe(wave=(2020, 1995), group=("region", "region"))
