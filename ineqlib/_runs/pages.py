@@ -14,7 +14,7 @@ from .results import Result
 
 CLAIM_COLUMNS = (
     *("study", "id", "where", "printed", "computed", "verdict", "evidence", "note"),
-    *("worth", "follows", "basis", "wording", "fault", "severity", "extraction"),
+    *("worth", "follows", "basis", "wording", "fault", "severity", "extraction", "lower", "upper"),
 )
 OVERVIEW = ("index.html", "review.html", "claims.csv", "conclusions.csv")
 
@@ -74,7 +74,7 @@ def verdict_files(results: Sequence[Result]) -> dict[str, str]:
         for each in study.conclusions
     ]
     return {
-        "claims.csv": to_csv([CLAIM_COLUMNS, *([row[name] for name in CLAIM_COLUMNS] for row in claims)]),
+        "claims.csv": to_csv([CLAIM_COLUMNS, *([row.get(name, "") for name in CLAIM_COLUMNS] for row in claims)]),
         "conclusions.csv": to_csv([("study", "rank", "where", "conclusion", "status", "claims"), *conclusions]),
     }
 

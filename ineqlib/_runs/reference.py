@@ -13,6 +13,7 @@ from .results import Result
 from .runner import publish
 
 RELATIVE, ABSOLUTE = 1e-6, 1e-9
+_COMPARED = ("printed", "computed", "verdict", "evidence", "lower", "upper")  # an older run has no limits
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 
@@ -47,9 +48,7 @@ def compare(results: Sequence[Result], folder: Path) -> Comparison:
                 left_out += 1
             else:
                 found.claims += 1
-                changed = [
-                    key for key in ("printed", "computed", "verdict", "evidence") if not _same(before[key], row[key])
-                ]
+                changed = [key for key in _COMPARED if key in before and not _same(before[key], row[key])]
                 found.differences += [f"claim {name}, {key}: was {before[key]}, is {row[key]}" for key in changed]
         tables = pages.table_files(result)
         if result.summarised:
