@@ -84,9 +84,9 @@ def test_captions_say_where_incomes_are_cut(bare):
     assert all("cut at the median" in caption or "with no cut" in caption for caption in captions)
 
 
-def test_the_papers_table_points_to_intervals_only_where_there_are_some(bare, full):
-    assert "Their intervals are above" in full.text
-    assert "Their intervals are above" not in bare.text
+def test_the_papers_table_has_intervals_only_from_microdata(bare, full):
+    assert [table["intervals"] for table in full.all("comparison")] == [True, True]
+    assert [table["intervals"] for table in bare.all("comparison")] == [False, False]
 
 
 def test_spains_row_is_close_and_its_order_is_noise(full):
