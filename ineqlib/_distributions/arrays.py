@@ -12,7 +12,7 @@ Positions: TypeAlias = NDArray[np.intp]
 Values: TypeAlias = Any
 """A float where the argument was a number, an array where it was a sequence."""
 
-BLOCK = 1 << 15  # work runs block by block, so that temporaries stay in the processor's cache
+BLOCK = 1 << 16  # work runs block by block, so that temporaries stay in the processor's cache
 SHORT = 1 << 13  # below 10,000 terms, OpenBLAS starts no threads for a product
 
 

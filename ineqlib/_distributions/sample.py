@@ -131,7 +131,8 @@ class Sample(Distribution):
         """The same sorted rows under other weights, with no new sort. A replicate may have some negative ones."""
         if not weights.sum() > 0:
             raise ValueError("no row has a positive weight" if weights.min() == 0 else "the total weight is negative")
-        other = self._subset(np.flatnonzero(weights != 0), weights)  # of floats it is far slower
+        kept = weights != 0  # flatnonzero is far slower on floats
+        other = self._subset(slice(kept.size) if kept.all() else np.flatnonzero(kept), weights)
         if weights.min() < 0:
             other._cumulative = np.clip(other._cumulative, ROUNDING, 1)
         return other
@@ -163,15 +164,19 @@ class Sample(Distribution):
         other._population = self._population and self._population.then(partial(Sample._cleaned, cleaning=cleaning))
         return other
 
-    def _subset(self, kept: Positions, weights: Array) -> "Sample":
+    def _subset(self, kept: Positions | slice, weights: Array) -> "Sample":
         """The sorted rows at the ascending positions `kept`, each with its entry in `weights`."""
+
+        def of_kept(values: Any) -> Any:
+            return values[kept] if isinstance(kept, slice) else taken(values, kept)
+
         other = Sample.__new__(Sample)
-        other._set(taken(self.incomes, kept), taken(weights, kept))
+        other._set(of_kept(self.incomes), weights[kept].copy() if isinstance(kept, slice) else of_kept(weights))
         other.dropped, other._input_size, other._part_of = self.dropped, self._input_size, self._part_of
         other._population = self._population
         other._weighted_by = self._weighted_by if weights is self.weights else None
         if hasattr(self, "_rows"):
-            other._rows = taken(self._rows, kept)
+            other._rows = of_kept(self._rows)
         return other
 
     def _remember(self, what: str, given: object, work: Callable[[], _Result]) -> _Result:
@@ -199,7 +204,8 @@ class Sample(Distribution):
         """The rows with an income above zero. There is no new sort, and the rows keep their place in a design."""
         if self.incomes[-1] <= 0:
             raise ValueError("no income is above zero")
-        return self if self.incomes[0] > 0 else self._subset(np.flatnonzero(self.incomes > 0), self.weights)
+        first = np.searchsorted(self.incomes, 0, side="right")
+        return self._subset(slice(first, None), self.weights) if first else self
 
     def split(self, labels: Any, *, missing: Literal["raise", "drop"] = "raise") -> dict[Any, "Sample"]:
         """A sample for each label, in the labels' order, given one label for each row of the input.

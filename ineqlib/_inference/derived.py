@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -51,8 +50,8 @@ class Truncated:
         rows = poorer.x.size
         for statistic in each_of(FUNCTIONS[self.measure](poorer, **arguments)):
             at_cut = statistic.influence(slice(rows - 1, rows))[0]
-            beyond_cut = Linear.of(statistic.value, partial(statistic.influence, less=at_cut), stop=rows)
-            yield beyond_cut.through(statistic.value, 1 / self.cut)
+            below_cut = Linear.of(0, statistic.influence, stop=rows) - on.share_before(rows) * at_cut
+            yield below_cut.through(statistic.value, 1 / self.cut)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ with random signs, and scaled so that their squares keep their sum. Its own stan
 a combination of estimates, such as a difference, is off by chance, with a standard deviation of about 0.3% or less.
 """
 
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,34 +59,68 @@ class Folded(NamedTuple):
     bound: float  # no contribution is larger in size
 
 
-class RowFolder:
-    """Folds the contributions of rows that are each a cluster, in one pass and with no array of them all."""
+@dataclass(frozen=True)
+class _Sums:
+    """Sums over some rows of a, the influence times the weight w."""
 
-    def __init__(self, sample: Sample) -> None:
-        self._weights, self._groups = sample.weights, random_groups(sample._rows)
-        self._squared_weights, self._top_weight = 1 / sample.effective_size, sample.weights.max()
-        stretches = blocks(sample.size, STRETCH)
-        self._folded_weights = sum(
-            side_by_side(lambda at: _signed_sums(self._weights[at], self._groups[at]), stretches, sample.size)
+    total: float = 0.0
+    squares: float = 0.0
+    with_weights: float = 0.0  # of a w
+    largest: float = 0.0  # in size
+    by_random_group: Any = 0.0
+
+    def __add__(self, other: "_Sums") -> "_Sums":
+        return _Sums(
+            self.total + other.total,
+            self.squares + other.squares,
+            self.with_weights + other.with_weights,
+            max(self.largest, other.largest),
+            self.by_random_group + other.by_random_group,
         )
 
-    def fold(self, statistic: Linear) -> Folded:
-        """The pass takes the influence about a first guess at its mean, and the sums are corrected afterwards."""
-        size = self._weights.size
-        reach = statistic.reach(size)
-        guess = statistic.influence(slice(size // 2, size // 2 + 1))[0] if reach == size else 0.0
-        found = side_by_side(lambda at: self._of_stretch(statistic, guess, at), blocks(reach, STRETCH), reach)
-        by_block = np.reshape([row for _, rows in found for row in rows], (-1, 4))
-        rest, squares, with_weights = by_block[:, :3].sum(axis=0)  # `rest` is the mean less the guess
-        squares = np.maximum(squares - 2 * rest * with_weights + rest**2 * self._squared_weights, 0)
-        terms = sum(sums for sums, _ in found) - rest * self._folded_weights
-        return Folded(_scaled(terms, squares), squares, by_block[:, 3].max(initial=0) + abs(rest) * self._top_weight)
+    def weighted(self, by: float) -> "_Sums":
+        """The sums if every weight were so many times as large."""
+        return _Sums(
+            by * self.total,
+            by**2 * self.squares,
+            by**2 * self.with_weights,
+            by * self.largest,
+            by * self.by_random_group,
+        )
 
-    def _of_stretch(self, statistic: Linear, guess: float, stretch: slice) -> tuple[Array, list[list[float]]]:
-        """The folded contributions; and by block their sum, squares, product with the weights and largest size."""
-        contributions, by_block = np.empty(stretch.stop - stretch.start), []
-        for at, own in zip(blocks_of(stretch), blocks(contributions.size), strict=True):
-            weights, added = self._weights[at], contributions[own]
-            np.multiply(statistic.influence(at, less=guess), weights, out=added)
-            by_block.append([added.sum(), dot(added, added), dot(added, weights), max(added.max(), -added.min())])
-        return _signed_sums(contributions, self._groups[stretch]), by_block
+
+def folded_rows(statistic: Linear, sample: Sample) -> Folded:
+    """Fold the contributions of rows that are each a cluster, in one pass and with no array of them all.
+
+    A contribution is the weight times the influence about its mean. The mean is known only after the pass, which
+    corrects its sums by those of the weights alone.
+    """
+    if groups := statistic.by_group():
+        sums = sum((_sums(own, group.sample).weighted(group.share) for group, own in groups.items()), _Sums())
+    elif statistic.reach(sample.size) < sample.size:
+        sums = _sums(statistic, sample)
+    else:  # with the middle row's influence taken off, the correction costs few digits
+        middle = sample.size // 2
+        sums = _sums(statistic, sample, less=statistic.influence(slice(middle, middle + 1))[0])
+    ones = sample._remember("sums of weights", None, lambda: _sums(Linear.of(1, lambda _: 1.0), sample))
+    mean = sums.total
+    squares = np.maximum(sums.squares - 2 * mean * sums.with_weights + mean**2 * ones.squares, 0)
+    terms = sums.by_random_group - mean * ones.by_random_group
+    return Folded(_scaled(terms, squares), squares, sums.largest + abs(mean) * ones.largest)
+
+
+def _sums(statistic: Linear, sample: Sample, less: float = 0.0) -> _Sums:
+    groups = sample._remember("random groups", None, lambda: random_groups(sample._rows))
+
+    def of_stretch(stretch: slice) -> _Sums:
+        products, sums = np.empty(stretch.stop - stretch.start), _Sums()
+        for at, own in zip(blocks_of(stretch), blocks(products.size), strict=True):
+            weights, block = sample.weights[at], statistic.influence(at, out=products[own])
+            if less:
+                block -= less
+            block *= weights
+            sums += _Sums(block.sum(), dot(block, block), dot(block, weights), max(block.max(), -block.min()))
+        return replace(sums, by_random_group=_signed_sums(products, groups[stretch]))
+
+    reach = statistic.reach(sample.size)
+    return sum(side_by_side(of_stretch, blocks(reach, STRETCH), reach), _Sums())

@@ -13,7 +13,7 @@ from .._distributions.sample import Sample
 from .._measures import decomposition, moments
 from .._measures.dominance import ebert_distance
 from .influence import Influence
-from .linear import Linear, constant, without_derivative
+from .linear import Group, Linear, constant, without_derivative
 from .linearisation import centred, contributions
 
 _CLEAR_GAP = 2  # in standard errors: the sign of a smaller gap between two means is in doubt
@@ -53,6 +53,10 @@ class Groups:
         return self.split.samples()
 
     @cached_property
+    def _groups(self) -> list[Group]:
+        return list(map(Group, self.split.members, self.samples, self.split.population))
+
+    @cached_property
     def _own_leads(self) -> list[Array]:
         """E max(income - Y, 0) of each row against its own group: the integral of the group's F."""
 
@@ -83,7 +87,7 @@ class Groups:
         if own.size == 1:  # nothing shows how much the group would vary
             return without_derivative(value)
         centre = dot(own, self.samples[j].weights)
-        within = Linear.of(value, lambda at: own[at] - centre, rows=self.split.members[j])
+        within = Linear.of(value, lambda at: own[at] - centre, group=self._groups[j])
         return within.through(value, 1 / self.split.population[j])
 
     # The parts of the Gini index, in one pass however many groups there are.
@@ -136,7 +140,7 @@ class Groups:
     # The table of groups.
 
     def population_share(self, j: int) -> Linear:
-        return Linear.of(self.split.population[j], lambda _: 1.0, rows=self.split.members[j])
+        return Linear.of(self.split.population[j], lambda _: 1.0, group=self._groups[j])
 
     def mean(self, j: int) -> Linear:
         if j not in self._means:  # a formula that uses one several times then has a single term for it
@@ -145,7 +149,7 @@ class Groups:
 
     def income_share(self, j: int) -> Linear:
         income = self.split.population[j] * self.split.means[j]
-        return Linear.of(income, self.samples[j].incomes, rows=self.split.members[j]) / self.on.mean
+        return Linear.of(income, self.samples[j].incomes, group=self._groups[j]) / self.on.mean
 
     def gini(self, j: int) -> Linear:
         return self.pair_gini(j, j)

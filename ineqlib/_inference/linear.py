@@ -7,21 +7,34 @@ from typing import Any, Self
 import numpy as np
 
 from .._distributions.arrays import Array, Positions
+from .._distributions.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Some of a sample's sorted rows: where they stand, their own sample, and their share of the weight."""
+
+    rows: Positions
+    sample: Sample
+    share: float
 
 
 @dataclass(frozen=True, eq=False)
 class _Term:
-    """An influence on the sorted rows: on all, on those before `stop`, or on those at `rows`."""
+    """An influence on the sorted rows: on all, on those before `stop`, or on those of a group."""
 
     values: Callable[[slice], Any]  # of a block of these rows
-    stop: int | None
-    rows: Positions | None
+    stop: int | None = None
+    group: Group | None = None
+
+    def covers(self, at: slice) -> bool:
+        return self.group is None and (self.stop is None or self.stop >= at.stop)
 
     def add_to(self, total: Array, at: slice, slope: float) -> None:
         """Add a multiple of the term to the influence of a block of the sample."""
-        if self.rows is not None:
-            own = slice(*np.searchsorted(self.rows, [at.start, at.stop]))
-            np.add.at(total, self.rows[own] - at.start, slope * self.values(own))
+        if self.group is not None:
+            own = slice(*np.searchsorted(self.group.rows, [at.start, at.stop]))
+            np.add.at(total, self.group.rows[own] - at.start, slope * self.values(own))
         elif (stop := at.stop if self.stop is None else min(self.stop, at.stop)) > at.start:
             total[: stop - at.start] += slope * self.values(slice(at.start, stop))
 
@@ -37,23 +50,39 @@ class Linear:
     _slopes: dict[_Term, float]
 
     @classmethod
-    def of(cls, value: float, influence: Any, *, stop: int | None = None, rows: Positions | None = None) -> Self:
+    def of(cls, value: float, influence: Any, *, stop: int | None = None, group: Group | None = None) -> Self:
         """A statistic with its influence, as an array or as a function of a block of rows.
 
-        With `stop`, only the rows before it have any; with `rows`, only those.
+        With `stop`, only the rows before it have any. With `group`, only its rows do, and they are counted within it.
         """
-        return cls(value, {_Term(influence if callable(influence) else influence.__getitem__, stop, rows): 1.0})
+        return cls(value, {_Term(influence if callable(influence) else influence.__getitem__, stop, group): 1.0})
 
-    def influence(self, at: slice, less: float = 0.0) -> Array:
-        """The influence of a block of rows, less a constant."""
-        total = np.full(at.stop - at.start, -less)
+    def influence(self, at: slice, out: Array | None = None) -> Array:
+        """The influence of a block of rows, written into `out` or a new array."""
+        total = np.empty(at.stop - at.start) if out is None else out
+        first = next((term for term in self._slopes if term.covers(at)), None)
+        if first is None:
+            total.fill(0)
+        else:
+            np.multiply(first.values(at), self._slopes[first], out=total)
         for term, slope in self._slopes.items():
-            term.add_to(total, at, slope)
+            if term is not first:
+                term.add_to(total, at, slope)
         return total
 
     def reach(self, size: int) -> int:
         """The row, among `size`, from which on none has any influence."""
         return max((size if term.stop is None else term.stop for term in self._slopes), default=0)
+
+    def by_group(self) -> dict[Group, "Linear"]:
+        """If only the rows of some groups have any influence, that within each group; otherwise nothing."""
+        within: dict[Group, Linear] = {}
+        for term, slope in self._slopes.items():
+            if term.group is None:
+                return {}
+            own = Linear(0.0, {_Term(term.values): slope})
+            within[term.group] = within[term.group] + own if term.group in within else own
+        return within
 
     def __add__(self, other: "Linear") -> "Linear":
         return self._with(other, self.value + other.value, 1, 1)

@@ -10,7 +10,7 @@ from .._distributions.passes import filled
 from .._distributions.sample import Sample
 from .caveats import HEAVY_TAIL, could_rest_on_few_rows, rests_on_few_rows
 from .design import Design
-from .folding import RowFolder
+from .folding import folded_rows
 from .influence import Components
 from .linear import Linear
 from .uncertain import Estimate
@@ -60,6 +60,6 @@ def _error(statistic: Linear, sample: Sample, design: Design) -> tuple[Array, bo
     if (factor := design._factor_of_folded_rows) is None:
         by_row = contributions(statistic, sample)
         return design._deviations(sample, by_row), rests_on_few_rows(by_row)
-    folded = sample._remember("folder", None, lambda: RowFolder(sample)).fold(statistic)
+    folded = folded_rows(statistic, sample)
     in_doubt = could_rest_on_few_rows(sample.size, folded.bound, folded.squares)
     return factor * folded.terms, in_doubt and rests_on_few_rows(contributions(statistic, sample))

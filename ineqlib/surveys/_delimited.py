@@ -135,7 +135,9 @@ def _read_regular(
             pa.BufferReader(body),
             arrow_csv.ReadOptions(column_names=names, block_size=1 << 22),
             arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=quoted, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(include_columns=list(types), column_types=types, null_values=USUAL_GAPS),
+            arrow_csv.ConvertOptions(
+                include_columns=list(types), column_types=types, null_values=USUAL_GAPS, check_utf8=False
+            ),
         )
 
     try:
