@@ -7,16 +7,14 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 from importlib import import_module
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from . import surveys
 from ._distributions.passes import side_by_side
 from ._distributions.sample import Sample
 from ._inference.caveats import HEAVY_TAIL
-from ._inference.clusters import LoneRule
 from ._inference.uncertain import Estimate
 from ._measures.poverty import poverty_rate
 from ._measures.rank import gini
@@ -25,71 +23,7 @@ from ._paths import NOTEBOOKS
 from ._runs import catalogue
 from ._runs.kernels import NotebookError
 
-EPILOG = """\
-numbers:
-  They may have a decimal point or comma, an exponent, and commas, points, spaces
-  or apostrophes between thousands. Currency signs, 12%, (250) and 250- are
-  refused. A message counts rows as a spreadsheet shows them; in Stata, SPSS, SAS,
-  R and Parquet files, from the first observation.
-
-missing values:
-  In a number column these are missing: an empty cell, a full stop, a colon, NA,
-  N/A, #N/A, NaN, null, none, and a workbook's error cell. In a label column NA is
-  a label. In a text file or sheet with one column, an empty cell is an empty row,
-  and is not counted. --missing applies to the number columns, --by and --where;
-  it does not apply to identifiers, and its numbers not to replicates or --fpc.
-
-text files:
-  Cells may be quoted or padded, between commas, semicolons, tabs or bars, with
-  any line end. UTF-8, UTF-16, UTF-32 with a byte-order mark, and Windows-1252
-  (with a note) need no --encoding. Rows of uneven width take a slower reader.
-
-errors in a row that is used:
-  a negative weight, an infinite value, a size below 1, a repeated --id, or a
-  missing identifier, stratum, cluster, implicate or replicate weight.
-"""
 _LONG_FILE, _MANY_ROWS = 20_000_000, 500_000  # beyond these, the command tells its progress
-_COLUMNS = {
-    "weight": "survey weights (default: 1 a row)",
-    "strata": "strata of the sample design",
-    "cluster": "clusters of the sample design",
-    "fpc": "finite population correction: a stratum's clusters in the population, or its sampling fraction",
-    "implicate": "numbers the imputations of a multiply imputed file, or is an identifier that each repeats",
-    "size": "household size, for --scale",
-    "children": "members under 14, for --scale oecd",
-}
-
-
-def add_options(add: Callable[..., Any]) -> None:
-    """Declare the command's options. But for the last two, each is a parameter of the notebook."""
-    add("file", help="CSV, TSV, Excel, Stata, SPSS, SAS, R or Parquet; also compressed or in an archive")
-    add("--income", required=True, metavar="COL", help="incomes")
-    add("--by", action="append", metavar="COL", help="groups to compare; several are crossed")
-    add("--where", action="append", metavar="COL=VALUE", help="rows to use; also != < <= > >=; may be repeated")
-    add("--id", action="append", metavar="COL", help="an identifier that must not repeat; several make one")
-    for name, text in _COLUMNS.items():
-        add(f"--{name}", metavar="COL", help=text)
-    add("--lone", choices=get_args(LoneRule), help="the rule for a stratum with one cluster (default: centre)")
-    add("--replicates", metavar="PREFIX", help="replicate weights, in the columns PREFIX1, PREFIX2 and so on")
-    add("--replicate-scale", type=_scales, metavar="K", help="such as 4/80; or one for each replicate, with commas")
-    add("--replicate-factors", action="store_const", const=True, help="the replicates multiply the main weight")
-    add("--scale", choices=["oecd", "sqrt", "per-head"], help="equivalence scale; rows are then households")
-    add("--missing", action="append", metavar="CODE", help="a value that means missing; may be repeated")
-    add("--decimal", choices=["point", "comma"], help="the decimal mark, where the file leaves it in doubt")
-    add("--encoding", metavar="NAME", help="such as cp1250")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the data frame of an R workspace")
-    add("--member", metavar="NAME", help="the file within an archive")
-    add("--footer", type=int, metavar="N", help="closing rows to leave out, not counting empty ones")
-    add("--out", type=Path, metavar="DIR", help="default: reports/analysis of FILE")
-    add("--json", action="store_true", help="print the headline figures, and build no report")
-
-
-def _scales(text: str) -> float | list[float]:
-    try:
-        scales = [float(Fraction(part)) for part in text.split(",")]
-    except (ValueError, ArithmeticError):
-        raise argparse.ArgumentTypeError(f"write a number such as 0.05 or 4/80, not {text!r}") from None
-    return scales if len(scales) > 1 else scales[0]
 
 
 def analyze(args: argparse.Namespace, output: Callable[[Path], Path], tell: Callable[[str], None]) -> int:
@@ -157,10 +91,15 @@ def headline(survey: surveys.Survey) -> dict[str, Any]:
 
 
 def _figures_by_group(survey: surveys.Survey, sample: Sample) -> dict[str, dict[str, Any]]:
-    groups = sample.split(survey.frame["group"])
-    labels = sorted(groups)
-    figures = side_by_side(lambda label: _figures(survey, groups[label]), labels, sample.size)
-    return dict(zip(labels, figures, strict=True))
+    """Each group's sample is dropped as soon as it is measured, which `split` would not do."""
+    grouping = sample._grouping(survey.frame["group"], "the grouping")
+    members = {grouping.names[code]: rows for code, rows in grouping.members.items()}
+
+    def of_group(label: str) -> dict[str, Any]:
+        return _figures(survey, sample._subset(members[label], sample.weights)._as_domain_of(sample))
+
+    labels = sorted(members)
+    return dict(zip(labels, side_by_side(of_group, labels, sample.size), strict=True))
 
 
 def _figures(survey: surveys.Survey, sample: Sample) -> dict[str, Any]:

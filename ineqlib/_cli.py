@@ -1,4 +1,4 @@
-"""The command line. The commands that make pages import what they need, so that the others start sooner."""
+"""The command line. Each command imports what it needs, which takes a second: by then its kernels are on their way."""
 
 import argparse
 import shutil
@@ -10,14 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import __version__
-from ._analyze import EPILOG, add_options, analyze
+from ._analyze_options import EPILOG, add_options
 from ._paths import IN_CHECKOUT, NOTEBOOKS, REFERENCE, SOURCES, SUMMARIES, data_folder
 from ._runs import catalogue
-from ._runs.kernels import NotebookError
-from .surveys._damage import damage_warnings
-from .surveys._fetch import fetch
-from .surveys._inventory import inventory
-from .surveys._rebuild import rebuild_summaries
+from ._runs.kernels import NotebookError, warm_up
 
 if TYPE_CHECKING:
     from ._runs.results import Result
@@ -35,18 +31,25 @@ def _output(folder: Path) -> Path:
 
 
 def _run(args: argparse.Namespace) -> int:
+    notebooks = catalogue.select(args.notebooks, args.study)
+    warm_up()
     from ._runs.runner import run
 
-    notebooks = catalogue.select(args.notebooks, args.study)
     run(notebooks, catalogue.assign(notebooks, args.parameter), data_folder(args.data), _output(args.out), _tell)
     return 0
 
 
 def _analyze(args: argparse.Namespace) -> int:
+    if not args.json:
+        warm_up()
+    from ._analyze import analyze
+
     return analyze(args, _output, _tell)
 
 
 def _fetch(args: argparse.Namespace) -> int:
+    from .surveys._fetch import fetch
+
     folder = data_folder(args.data, must_exist=False)
     failures = fetch(args.manifest, folder, args.source, args.wave, _tell, copies=args.copies)
     for failure in failures:
@@ -55,6 +58,9 @@ def _fetch(args: argparse.Namespace) -> int:
 
 
 def _status(args: argparse.Namespace) -> int:
+    from .surveys._damage import damage_warnings
+    from .surveys._inventory import inventory
+
     folder = data_folder(args.data)
     print(f"Data folder: {folder}\n\n{'Data':<19}{'Level':<12}{'Reference run':<15}Advice")
     for each in inventory(SOURCES, folder):
@@ -102,6 +108,8 @@ def _reference(args: argparse.Namespace) -> int:
 
 
 def _summarize(args: argparse.Namespace) -> int:
+    from .surveys._rebuild import rebuild_summaries
+
     rebuild_summaries(data_folder(args.data), SUMMARIES, _tell)
     return 0
 

@@ -23,8 +23,8 @@ def _shortfall_moment(on: Influence) -> Linear:
 
     area_below = running_sums(areas, poorer)
     moment = summed(lambda at: dot(areas(at), ranks[at]), poorer) / 2
-    own = Linear.of(moment, lambda at: area_below[-1] - area_below[at], stop=poorer)
-    return own + on.mean.through(0, on.sample.cdf(mean) ** 2 / 2)
+    area_above = on.share_before(poorer) * area_below[-1] - Linear.of(0, area_below, stop=poorer)
+    return area_above.through(moment, 1) + on.mean.through(0, on.sample.cdf(mean) ** 2 / 2)
 
 
 def _income_at(on: Influence, point: Linear) -> Linear:

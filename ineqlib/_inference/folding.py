@@ -1,7 +1,7 @@
 """Keeps an estimate small when its design has very many clusters, by the method of random groups.
 
 An estimate holds one term for each cluster. Beyond `MOST_TERMS`, the terms are added up in fixed random groups,
-with random signs, and scaled so that their squares keep their sum. Its own standard error stays exact. That of
+centred, and scaled so that their squares keep their sum. Its own standard error stays exact. That of
 a combination of estimates, such as a difference, is off by chance, with a standard deviation of about 0.3% or less.
 """
 
@@ -14,14 +14,14 @@ import scipy
 from .._distributions.arrays import Array, Positions, blocks, dot
 from .._distributions.passes import STRETCH, blocks_of, filled, side_by_side
 from .._distributions.sample import Sample
-from .linear import Linear
+from .linear import Linear, ones
 
 MOST_TERMS = 1 << 17
-_BITS = 16
+_GROUPS = 1 << 16
 
 
 def random_groups(units: Positions) -> Any:
-    """Each unit's group and, in the top bit, its sign. They come from a hash of its number, so they never change."""
+    """Each unit's group. It comes from a hash of the unit's number, so it never changes."""
 
     def hashed(at: slice) -> Any:
         mixed = units[at].astype(np.uint32) + np.uint32(1)
@@ -29,26 +29,25 @@ def random_groups(units: Positions) -> Any:
         for shift, multiplier in ((16, 0x85EBCA6B), (13, 0xC2B2AE35)):  # the constants of MurmurHash3
             mixed ^= mixed >> np.uint32(shift)
             mixed *= np.uint32(multiplier)
-        return mixed >> np.uint32(31 - _BITS)
+        return mixed >> np.uint32(16)
 
-    return filled(hashed, np.empty(units.size, dtype=np.int32))
+    return filled(hashed, np.empty(units.size, dtype=np.uint16))
 
 
 def folded(terms: Array, groups: Any) -> Array:
     """Fewer terms with the same sum of squares, and nearly the same products with those of other estimates."""
-    return _scaled(_signed_sums(terms, groups), dot(terms, terms))
+    return _scaled(_by_group(terms, groups), dot(terms, terms))
 
 
-def _signed_sums(terms: Array, groups: Any) -> Array:
+def _by_group(terms: Array, groups: Any) -> Array:
     # A sparse row adds up the entries that share a column. It beats np.bincount, and lets other threads run.
-    extent = np.array([0, terms.size], dtype=groups.dtype)
-    row = scipy.sparse.csr_array((terms, groups, extent), shape=(1, 2 << _BITS))
-    added, subtracted = row.toarray().reshape(2, -1)
-    return added - subtracted
+    columns, extent = groups.astype(np.int32), np.array([0, terms.size], dtype=np.int32)
+    return scipy.sparse.csr_array((terms, columns, extent), shape=(1, _GROUPS)).toarray()[0]
 
 
-def _scaled(terms: Array, squares: float) -> Array:
-    return terms * np.sqrt(squares / (dot(terms, terms) or 1))
+def _scaled(sums: Array, squares: float) -> Array:
+    centred = sums - sums.mean()
+    return centred * np.sqrt(squares / (dot(centred, centred) or 1))
 
 
 class Folded(NamedTuple):
@@ -63,7 +62,6 @@ class Folded(NamedTuple):
 class _Sums:
     """Sums over some rows of a, the influence times the weight w."""
 
-    total: float = 0.0
     squares: float = 0.0
     with_weights: float = 0.0  # of a w
     largest: float = 0.0  # in size
@@ -71,7 +69,6 @@ class _Sums:
 
     def __add__(self, other: "_Sums") -> "_Sums":
         return _Sums(
-            self.total + other.total,
             self.squares + other.squares,
             self.with_weights + other.with_weights,
             max(self.largest, other.largest),
@@ -80,13 +77,7 @@ class _Sums:
 
     def weighted(self, by: float) -> "_Sums":
         """The sums if every weight were so many times as large."""
-        return _Sums(
-            by * self.total,
-            by**2 * self.squares,
-            by**2 * self.with_weights,
-            by * self.largest,
-            by * self.by_random_group,
-        )
+        return _Sums(by**2 * self.squares, by**2 * self.with_weights, by * self.largest, by * self.by_random_group)
 
 
 def folded_rows(statistic: Linear, sample: Sample) -> Folded:
@@ -102,11 +93,11 @@ def folded_rows(statistic: Linear, sample: Sample) -> Folded:
     else:  # with the middle row's influence taken off, the correction costs few digits
         middle = sample.size // 2
         sums = _sums(statistic, sample, less=statistic.influence(slice(middle, middle + 1))[0])
-    ones = sample._remember("sums of weights", None, lambda: _sums(Linear.of(1, lambda _: 1.0), sample))
-    mean = sums.total
-    squares = np.maximum(sums.squares - 2 * mean * sums.with_weights + mean**2 * ones.squares, 0)
-    terms = sums.by_random_group - mean * ones.by_random_group
-    return Folded(_scaled(terms, squares), squares, sums.largest + abs(mean) * ones.largest)
+    alone = sample._remember("sums of weights", None, lambda: _sums(Linear.of(1, ones), sample))
+    mean = np.sum(sums.by_random_group)
+    squares = np.maximum(sums.squares - 2 * mean * sums.with_weights + mean**2 * alone.squares, 0)
+    terms = sums.by_random_group - mean * alone.by_random_group
+    return Folded(_scaled(terms, squares), squares, sums.largest + abs(mean) * alone.largest)
 
 
 def _sums(statistic: Linear, sample: Sample, less: float = 0.0) -> _Sums:
@@ -115,12 +106,10 @@ def _sums(statistic: Linear, sample: Sample, less: float = 0.0) -> _Sums:
     def of_stretch(stretch: slice) -> _Sums:
         products, sums = np.empty(stretch.stop - stretch.start), _Sums()
         for at, own in zip(blocks_of(stretch), blocks(products.size), strict=True):
-            weights, block = sample.weights[at], statistic.influence(at, out=products[own])
-            if less:
-                block -= less
+            weights, block = sample.weights[at], statistic.influence(at, out=products[own], less=less)
             block *= weights
-            sums += _Sums(block.sum(), dot(block, block), dot(block, weights), max(block.max(), -block.min()))
-        return replace(sums, by_random_group=_signed_sums(products, groups[stretch]))
+            sums += _Sums(dot(block, block), dot(block, weights), max(block.max(), -block.min()))
+        return replace(sums, by_random_group=_by_group(products, groups[stretch]))
 
     reach = statistic.reach(sample.size)
     return sum(side_by_side(of_stretch, blocks(reach, STRETCH), reach), _Sums())

@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 
 from .._distributions.arrays import Array, blocks, dot
-from .._distributions.passes import filled, running_sums, side_by_side
+from .._distributions.passes import filled, running_sums, side_by_side, summed
 from .._distributions.sample import Sample
 from .._measures import decomposition, moments
 from .._measures.dominance import ebert_distance
 from .influence import Influence
-from .linear import Group, Linear, constant, without_derivative
-from .linearisation import centred, contributions
+from .linear import Group, Linear, constant, ones, without_derivative
+from .linearisation import centred
 
 _CLEAR_GAP = 2  # in standard errors: the sign of a smaller gap between two means is in doubt
 _TOLERATED_BIAS = 0.3  # in standard errors: it costs a 95% interval one point of coverage
@@ -86,9 +86,9 @@ class Groups:
         """A statistic of group j alone, from the influence of the group's rows within it."""
         if own.size == 1:  # nothing shows how much the group would vary
             return without_derivative(value)
-        centre = dot(own, self.samples[j].weights)
-        within = Linear.of(value, lambda at: own[at] - centre, group=self._groups[j])
-        return within.through(value, 1 / self.split.population[j])
+        group = self._groups[j]
+        within = Linear.of(0, own, group=group) - Linear.of(0, ones, group=group) * dot(own, group.sample.weights)
+        return within.through(value, 1 / group.share)
 
     # The parts of the Gini index, in one pass however many groups there are.
 
@@ -112,14 +112,20 @@ class Groups:
         slope, offset = signs @ split.population, signs @ (split.population * split.means)
         total = float(split.population @ (slope * split.means - offset)) / 2
         part = self.on.by_group(total, split, -offset, slope) / self.on.mean
-        if self._bias_of_between() > _TOLERATED_BIAS * self._rough_error(part):
+        if (bias := self._bias_of_between()) and bias > _TOLERATED_BIAS * self._rough_error(part):
             self.caveat = _CLOSE_MEANS
         return part
 
     def _rough_error(self, statistic: Linear) -> float:
         """A standard error from the weights alone."""
-        added = contributions(statistic, self.on.sample)
-        return float(np.sqrt(dot(added, added)))
+        weights = self.on.sample.weights
+        centre = summed(lambda at: dot(statistic.influence(at), weights[at]), weights.size)
+
+        def squares(at: slice) -> float:
+            added = statistic.influence(at, less=centre) * weights[at]
+            return dot(added, added)
+
+        return float(np.sqrt(summed(squares, weights.size)))
 
     @cached_property
     def _gap_errors(self) -> Array:
@@ -140,7 +146,7 @@ class Groups:
     # The table of groups.
 
     def population_share(self, j: int) -> Linear:
-        return Linear.of(self.split.population[j], lambda _: 1.0, group=self._groups[j])
+        return Linear.of(self.split.population[j], ones, group=self._groups[j])
 
     def mean(self, j: int) -> Linear:
         if j not in self._means:  # a formula that uses one several times then has a single term for it

@@ -16,7 +16,7 @@ from .._distributions.passes import running_sums
 from .._distributions.sample import Sample
 from .._measures import decomposition, lorenz_density, moments, poverty, rank, shares
 from .._measures.preferences import Preference
-from .linear import Linear, constant, without_derivative
+from .linear import Linear, constant, ones, without_derivative
 
 Components: TypeAlias = Linear | Iterable[Linear]
 """The statistic of a single measure, or those of a vector's components."""
@@ -46,7 +46,7 @@ class Influence:
 
     def share_before(self, row: int) -> Linear:
         """The weight of the first rows."""
-        return Linear.of(float(self.sample._share_before(np.asarray(row))), lambda _: 1.0, stop=row)
+        return Linear.of(float(self.sample._share_before(np.asarray(row))), ones, stop=row)
 
     def share_up_to(self, income: float) -> Linear:
         """F at a fixed income."""
@@ -55,8 +55,7 @@ class Influence:
     def gap_below(self, income: float) -> Linear:
         """E max(income - X, 0) at a fixed income."""
         rows = int(np.searchsorted(self.x, income))
-        gap = income * self.share_before(rows).value - self.sample._partial_means[rows]
-        return self._by_income(gap, lambda x: income - x, stop=rows)
+        return self.share_before(rows) * income - Linear.of(self.sample._partial_means[rows], self.x, stop=rows)
 
     def quantile(self, p: float) -> Linear:
         cut = self.sample.quantile(p)

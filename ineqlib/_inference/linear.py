@@ -1,5 +1,6 @@
 """The chain rule for influence functions, so that a formula gives its influence by being written out."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,6 +9,11 @@ import numpy as np
 
 from .._distributions.arrays import Array, Positions
 from .._distributions.sample import Sample
+
+
+def ones(_: slice) -> Any:
+    """The same influence of every row."""
+    return 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +63,27 @@ class Linear:
         """
         return cls(value, {_Term(influence if callable(influence) else influence.__getitem__, stop, group): 1.0})
 
-    def influence(self, at: slice, out: Array | None = None) -> Array:
-        """The influence of a block of rows, written into `out` or a new array."""
-        total = np.empty(at.stop - at.start) if out is None else out
-        first = next((term for term in self._slopes if term.covers(at)), None)
-        if first is None:
-            total.fill(0)
-        else:
-            np.multiply(first.values(at), self._slopes[first], out=total)
+    def influence(self, at: slice, out: Array | None = None, less: float = 0.0) -> Array:
+        """The influence of a block of rows, less a constant, written into `out` or a new array."""
+        throughout: dict[Callable[[slice], Any], float] = defaultdict(float, {ones: -less})
+        in_part = []
         for term, slope in self._slopes.items():
-            if term is not first:
-                term.add_to(total, at, slope)
+            if term.covers(at):
+                throughout[term.values] += slope  # terms that differ only in where they stop are read once
+            else:
+                in_part.append((term, slope))
+        level, total = throughout.pop(ones), np.empty(at.stop - at.start) if out is None else out
+        if throughout:
+            values, slope = throughout.popitem()
+            np.multiply(values(at), slope, out=total)
+            for values, slope in throughout.items():
+                total += slope * values(at)
+            if level:
+                total += level
+        else:
+            total.fill(level)
+        for term, slope in in_part:
+            term.add_to(total, at, slope)
         return total
 
     def reach(self, size: int) -> int:

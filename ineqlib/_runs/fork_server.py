@@ -1,7 +1,7 @@
 """A script that imports the scientific stack once, and forks a kernel for each line of its input.
 
-A line is a JSON pair of the kernel's arguments and its further environment; the answer is `ANSWER` and its process
-id. When the input ends, as it does however the run ends, the script kills its kernels and itself.
+A line is a JSON list of the kernel's arguments, environment and folder; the answer is `ANSWER` and its process id.
+When the input ends, as it does however the command ends, the script kills its kernels and itself.
 """
 
 import gc
@@ -48,7 +48,7 @@ def serve() -> None:
         os.killpg(0, signal.SIGKILL)
 
 
-def _become_kernel(arguments: list[str], environment: dict[str, str]) -> NoReturn:
+def _become_kernel(arguments: list[str], environment: dict[str, str], folder: str) -> NoReturn:
     try:
         import numpy as np
         import pandas as pd
@@ -58,7 +58,9 @@ def _become_kernel(arguments: list[str], environment: dict[str, str]) -> NoRetur
         nowhere = os.open(os.devnull, os.O_RDWR)
         for stream in (sys.stdin, sys.stdout):
             os.dup2(nowhere, stream.fileno())
+        os.environ.clear()
         os.environ.update(environment)
+        os.chdir(folder)
         np.random.seed()  # noqa: NPY002  # or every notebook would get the same unseeded draws
         pd.set_option("display.max_columns", 20)  # as in a kernel; at its import, pandas saw a terminal
         launch_new_instance(arguments)

@@ -1,5 +1,6 @@
 """Executing notebooks through papermill, side by side, each in a kernel of this environment."""
 
+import atexit
 import logging
 import os
 import re
@@ -8,37 +9,49 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from .catalogue import Notebook
+from .forking import ForkServer
 
 
 class NotebookError(Exception):
     """A cell failed, or its kernel died."""
 
 
+def _environment() -> dict[str, str]:
+    """That of a kernel, but for what its run and its notebook add."""
+    single_threaded = {"MKL_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # OMP_NUM_THREADS would slow Arrow too
+    # With these, glibc reuses the memory of a freed array, which the system would otherwise clear anew.
+    reusing_memory = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
+    return os.environ | single_threaded | reusing_memory | {"PYTHONUTF8": "1"}
+
+
+@cache
+def warm_up() -> ForkServer | None:
+    """Start the one import of the stack from which this process's kernels are forked. That is safe on Linux only."""
+    if sys.platform != "linux":
+        return None
+    server = ForkServer(_environment())
+    atexit.register(server.stop)
+    return server
+
+
 class Kernels:
-    """Starts the kernels of a run, and can stop them all at once from another thread.
+    """Starts the kernels of a run, and can stop them all at once from another thread."""
 
-    With `fork`, they share one import of the stack where that is safe, which is on Linux.
-    """
-
-    def __init__(self, data: Path, fork: bool) -> None:
-        self._environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
-        # With these, glibc reuses the memory of a freed array, which the system would otherwise clear anew.
-        self._environment |= {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
-        self._environment["INEQLIB_DATA"] = str(data) if data.is_dir() else ""
+    def __init__(self, data: Path) -> None:
+        self._environment = _environment() | {"INEQLIB_DATA": str(data) if data.is_dir() else ""}
+        self._server = warm_up()
         self._running: set[Any] = set()
         self._lock, self._stopped = threading.Lock(), False
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
         # jsonschema can do without this checker of addresses, which no notebook needs and takes seconds to import.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-        self._server = None
-        if fork and sys.platform == "linux":
-            from .forking import ForkServer
-
-            self._server = ForkServer(self._environment)
+        import_module("papermill")  # now, since a thread imports it slowly while another one computes
 
     def stop(self) -> None:
         """Kill every kernel, and start no more."""
@@ -46,11 +59,11 @@ class Kernels:
             self._stopped = True
             for process in self._running:
                 process.kill()
-        if self._server:
-            self._server.stop()
 
     def execute(self, notebook: Notebook, parameters: Mapping[str, Any], on_section: Callable[[str], None]) -> Any:
         """The executed notebook, without the timings that would make two runs differ."""
+        import nbformat
+        import papermill
 
         def on_cell_start(cell: Any, **_: Any) -> None:
             if cell.cell_type == "markdown" and (heading := re.search("^## (.*)", cell.source, flags=re.MULTILINE)):
@@ -59,9 +72,6 @@ class Kernels:
         with tempfile.TemporaryDirectory(prefix="iq", ignore_cleanup_errors=True) as scratch:
             manager = self._start(notebook, scratch)
             process = manager.provisioner.process
-            import nbformat  # only now, while the kernel starts
-            import papermill
-
             try:
                 executed = papermill.execute_notebook(
                     nbformat.read(notebook.file, as_version=4),
@@ -96,7 +106,7 @@ class Kernels:
         from jupyter_client.kernelspec import KernelSpecManager
         from jupyter_client.manager import KernelManager
 
-        from .forking import ForkingProvisioner
+        from .provisioner import ForkingProvisioner
 
         # With no folders to search, the only kernel is this interpreter's. TCP ports can collide; files cannot.
         socket = os.name == "posix" and len(os.fsencode(scratch)) < 90

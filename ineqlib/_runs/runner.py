@@ -148,7 +148,7 @@ def _is_current(result: Result | None, key: str, out: Path) -> bool:
 def _execute(
     notebooks: Sequence[Notebook], parameters: Mapping[str, Mapping[str, Any]], data: Path, tell: Tell, sections: bool
 ) -> Iterator[tuple[Notebook, Any]]:
-    kernels = Kernels(data, fork=len(notebooks) > 2 or any("ineqlib" in each.code for each in notebooks))
+    kernels = Kernels(data)
 
     def on_section(heading: str) -> None:
         if sections:
