@@ -1,13 +1,14 @@
 """The command line. Each command imports what it needs, which takes a second: by then its kernels are on their way."""
 
 import argparse
+import gc
 import shutil
 import signal
 import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import __version__
 from ._analyze_options import EPILOG, add_options
@@ -196,3 +197,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+def program() -> NoReturn:
+    """The command as a whole process. The modules that it imports are no garbage, so it seldom looks for any."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)

@@ -68,9 +68,9 @@ class Design:
         repeated_ids: Any = None,
     ) -> None:
         self.weights = floats(weights, "weights").copy()
-        self._given = weights  # for its row labels, if it has any
+        self._given = weights if hasattr(weights, "index") else None  # for its row labels
         size = self.weights.size
-        if size == 0 or not (np.isfinite(self.weights) & (self.weights >= 0)).all():
+        if size == 0 or not 0 <= self.weights.min() <= self.weights.max() < np.inf:
             raise ValueError(
                 "a design needs weights that are all present, finite and not negative; a weight of 0 leaves a row out"
             )
@@ -134,7 +134,7 @@ class Design:
     def _of_rows(self, rows: Positions) -> "Design":
         """The design as seen from some of its rows. It keeps all its clusters, strata and degrees of freedom."""
         part = copy.copy(self)
-        part.weights = part._given = self.weights[rows]
+        part.weights, part._given = self.weights[rows], None
         part._position = self._placed(rows)
         part._implicate = None if self._implicate is None else self._implicate[rows]
         return part

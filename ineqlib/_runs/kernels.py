@@ -19,7 +19,11 @@ from .forking import ForkServer
 
 
 class NotebookError(Exception):
-    """A cell failed, or its kernel died."""
+    """A cell failed, or its kernel died. `raised` is the class name of the cell's exception."""
+
+    def __init__(self, message: str, raised: str = "") -> None:
+        super().__init__(message)
+        self.raised = raised
 
 
 def _environment() -> dict[str, str]:
@@ -87,9 +91,8 @@ class Kernels:
                 marked = re.search(r"-> (\d+) ", re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback)))
                 lines = error.source.splitlines()
                 line = lines[min(int(marked[1]), len(lines)) - 1 if marked else -1].strip()
-                raise NotebookError(
-                    f"{notebook.file.name}, code cell {error.exec_count}, `{line}`:\n  {error.ename}: {error.evalue}"
-                ) from None
+                place = f"{notebook.file.name}, code cell {error.exec_count}, `{line}`"
+                raise NotebookError(f"{place}:\n  {error.ename}: {error.evalue}", error.ename) from None
             except RuntimeError as error:
                 raise NotebookError(f"{notebook.file.name}: its kernel died, perhaps out of memory ({error})") from None
             finally:

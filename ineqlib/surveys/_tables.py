@@ -93,9 +93,7 @@ def as_numbers(
         if not any(test(sheet.columns[name].type) for test in numeric)
     }
     plain = [name for name in names if name not in written]
-    converted = side_by_side(
-        lambda name: np.require(sheet.columns[name].to_numpy(), float, "W"), plain, len(sheet.rows)
-    )
+    converted = side_by_side(_as_floats, [sheet.columns[name] for name in plain], len(sheet.rows))
     stored = dict(zip(plain, converted, strict=True))
     proven = {mark for column in written.values() if len(column.marks) == 1 for mark in column.marks} | sheet.marks
     result = {}
@@ -122,6 +120,12 @@ def as_numbers(
     if options.footer is None:
         _refuse_total(sheet, result, path)
     return result
+
+
+def _as_floats(column: Any) -> Array:
+    """A column of numbers in numpy's own memory, which returns to the system when it is dropped."""
+    chunks = [chunk.to_numpy(zero_copy_only=False) for chunk in column.chunks]
+    return np.concatenate(chunks, dtype=float, casting="unsafe")
 
 
 def _complaint(cell: BadCell, reading: Reading | None) -> str:
