@@ -180,10 +180,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+class _Terminated(KeyboardInterrupt):
+    """Python would end with SIGINT if a plain KeyboardInterrupt passed through an `exec`, as during an import."""
+
+
+def _terminate(*_: Any) -> NoReturn:
+    raise _Terminated
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 1 for a failed run or check, 2 for bad input and 130 if interrupted."""
     args = _parser().parse_args(arguments)
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    previous = signal.signal(signal.SIGTERM, _terminate)
     try:
         return args.action(args)
     except NotebookError as error:
