@@ -110,7 +110,7 @@ def short_codes(labels: Any, name: str, length: int) -> tuple[Any, Any]:
 def shares(p: Any) -> Array:
     """Return population shares as an array, refusing any outside [0, 1]."""
     array = np.asarray(p, dtype=float)
-    if not np.all((array >= 0) & (array <= 1)):
+    if not (0 <= p <= 1 if isinstance(p, float | int) else ((array >= 0) & (array <= 1)).all()):
         raise ValueError("population shares must lie between 0 and 1")
     return array
 

@@ -12,6 +12,7 @@ from .sample import as_distribution, observations
 _GAUSSIAN_TO_EPANECHNIKOV = (30 * np.sqrt(np.pi)) ** 0.2
 _BINS_PER_SPREAD = 2000
 _MOST_BINS = 1 << 20
+_NEGLIGIBLE = 1e-6  # a far tail with this share would fill most of the grid, and its pairs weigh only its square
 _REACH = 12  # in spreads: no pilot kernel links two incomes further apart
 
 
@@ -35,7 +36,8 @@ def sheather_jones(
     n = observations(distribution, size)
     scale = spread(distribution, n)
     incomes, masses = distribution._atoms()
-    distances, pairs = _pair_distances(incomes / scale, masses)
+    counts = (np.cumsum(masses) - masses < 1 - _NEGLIGIBLE) | (incomes < distribution.mean + _REACH * scale)
+    distances, pairs = _pair_distances(incomes[counts] / scale, masses[counts])
 
     def roughness(order: int, pilot: float) -> float:
         """The integral of the squared second (order 4) or third (order 6) derivative of the density."""

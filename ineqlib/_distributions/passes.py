@@ -45,6 +45,8 @@ def blocks_of(stretch: slice) -> list[slice]:
 
 def by_block(work: Callable[[slice], _Result], size: int) -> list[_Result]:
     """The result of `work` on each block of rows."""
+    if 0 < size <= BLOCK:
+        return [work(slice(0, size))]
     if threads_for(size) == 1:
         return [work(at) for at in blocks(size)]
     stretches = side_by_side(lambda stretch: [work(at) for at in blocks_of(stretch)], blocks(size, STRETCH), size)
@@ -68,7 +70,10 @@ def filled(values: Callable[[slice], Any], out: Any) -> Any:
 
 def divide(values: Array, by: float) -> None:
     """Divide in place."""
-    by_block(lambda at: np.divide(values[at], by, out=values[at]), values.size)
+    if values.size < _SHARED_FROM:
+        values /= by
+    else:
+        by_block(lambda at: np.divide(values[at], by, out=values[at]), values.size)
 
 
 def running_sums(values: Callable[[slice], Array], size: int) -> Array:
