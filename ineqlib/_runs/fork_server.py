@@ -1,4 +1,4 @@
-"""A script that imports the scientific stack once, and forks a kernel for each line of its input.
+"""A script that imports the scientific stack and ineqlib once, and forks a kernel for each line of its input.
 
 A line is a JSON list of the kernel's arguments, environment and folder; the answer is `ANSWER` and its process id.
 When the input ends, as it does however the command ends, the script kills its kernels and itself.
@@ -10,17 +10,18 @@ import json
 import os
 import signal
 import sys
+from pathlib import Path
 from typing import NoReturn
 
 ANSWER = "forked kernel "
 _STACK = (
     "ipykernel.kernelapp",
     "ipykernel.debugger",
-    "jinja2",
     "matplotlib.backends.backend_pdf",
     "matplotlib.backends.backend_svg",
     "matplotlib.pyplot",
     "pandas",
+    "scipy.fft",
     "scipy.integrate",
     "scipy.optimize",
     "scipy.special",
@@ -35,6 +36,7 @@ def serve() -> None:
     gc.disable()
     for name in _STACK:
         importlib.import_module(name)
+    _import_own_package()
     gc.freeze()  # no kernel searches these objects for garbage, or copies their memory by doing so
     gc.enable()
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # a kernel that ends leaves no zombie
@@ -46,6 +48,16 @@ def serve() -> None:
                 _become_kernel(*json.loads(request))
     finally:
         os.killpg(0, signal.SIGKILL)
+
+
+def _import_own_package() -> None:
+    """The copy of ineqlib that this script belongs to, whichever other one is installed."""
+    sys.path.insert(0, str(Path(__file__).parents[2]))
+    importlib.import_module("ineqlib")
+    del sys.path[0]
+    for name in ("_public", "plots", "surveys", "trials"):
+        importlib.import_module(f"ineqlib.{name}")
+    importlib.import_module("ineqlib.report._display").as_html({"kind": "text", "text": ""})  # compiles its template
 
 
 def _become_kernel(arguments: list[str], environment: dict[str, str], folder: str) -> NoReturn:

@@ -5,7 +5,7 @@ import json
 import os
 import platform
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -35,9 +35,21 @@ def versions() -> dict[str, str]:
     }
 
 
-def key(notebook: Notebook, parameters: Mapping[str, Any], data: Path) -> str:
+def keys(notebooks: Iterable[Notebook], parameters: Mapping[str, Mapping[str, Any]], data: Path) -> dict[str, str]:
     """Code, notebook and shipped tables count by content; raw files by name, size and time of change."""
-    files = [*PACKAGE.rglob("*.py"), *PACKAGE.glob("*/templates/*"), *(PUBLISHED / "agencies").iterdir(), notebook.file]
+    common = _digest([*PACKAGE.rglob("*.py"), *PACKAGE.glob("*/templates/*"), *(PUBLISHED / "agencies").iterdir()])
+    return {each.name: _key(each, parameters.get(each.name, {}), data, common) for each in notebooks}
+
+
+def _digest(files: Iterable[Path], start: str = "") -> str:
+    digest = hashlib.sha256(start.encode())
+    for file in sorted(filter(os.path.isfile, set(files))):
+        digest.update(file.name.encode() + file.read_bytes())
+    return digest.hexdigest()
+
+
+def _key(notebook: Notebook, parameters: Mapping[str, Any], data: Path, common: str) -> str:
+    files = [notebook.file]
     for _, text in re.findall(r"""(["'])([^"'\n{}\0]{1,200})\1""", notebook.code):  # files that its cells name
         files += [PUBLISHED / f"{text}.csv", notebook.file.parent / text, Path(text)]
     for module in re.findall(r"^\s*(?:import|from) (\w+)", notebook.code, flags=re.MULTILINE):  # the user's own
@@ -51,7 +63,4 @@ def key(notebook: Notebook, parameters: Mapping[str, Any], data: Path) -> str:
             raw |= {file for file in (Path(path), *Path(path).rglob("*")) if file.is_file()}
     stamps = [(str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) for file in sorted(raw)]
     damaged = damaged_archives(data) if notebook.reads is None or notebook.reads else {}
-    digest = hashlib.sha256(json.dumps([parameters, stamps, damaged, versions()], sort_keys=True).encode())
-    for file in sorted(filter(os.path.isfile, set(files))):
-        digest.update(file.name.encode() + file.read_bytes())
-    return digest.hexdigest()
+    return _digest(files, json.dumps([common, parameters, stamps, damaged, versions()], sort_keys=True))

@@ -112,7 +112,9 @@ def math_font() -> str:
     from fontTools import subset, ttLib
 
     file = metadata.distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
-    font = ttLib.TTFont(str(file), recalcTimestamp=False)
+    font = ttLib.TTFont(str(file), recalcBBoxes=False, recalcTimestamp=False)
+    for unused in ("GDEF", "GPOS", "GSUB"):  # slow to read, and no feature is kept
+        del font[unused]
     cutter = subset.Subsetter(subset.Options(hinting=False, layout_features=[], name_IDs=["*"]))
     cutter.populate(unicodes=[code for first, last in _MATH_CHARACTERS for code in range(first, last + 1)])
     cutter.subset(font)

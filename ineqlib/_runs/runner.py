@@ -41,7 +41,7 @@ def run(
 
     With `sections`, the heading of each section is told as it starts.
     """
-    keys = {each.name: freshness.key(each, parameters.get(each.name, {}), data) for each in notebooks}
+    keys = freshness.keys(notebooks, parameters, data)
     with locked(out / ".results", tell):
         results = _stored(out)
         stale = [each for each in notebooks if not _is_current(results.get(each.name), keys[each.name], out)]

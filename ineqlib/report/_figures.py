@@ -24,25 +24,34 @@ def render(figure: Any, pdf: bool) -> dict[str, str]:
     """The figure as SVG and, if asked, as PDF in base 64."""
     import matplotlib
 
-    engine, files = figure.get_layout_engine(), {}
-    box = None if engine else "tight"  # without a layout engine, labels may lie outside the figure
+    files = {}
+    box = None if figure.get_layout_engine() else "tight"  # without an engine, labels may lie outside the figure
     with matplotlib.rc_context(_SAVING), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's browser supplies the fonts
-        text = io.StringIO()
-        figure.savefig(
-            text, format="svg", bbox_inches=box, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-        files["svg"] = re.sub(r'(?<= d=")[^"]*', lambda path: _SURPLUS.sub("", path[0]), text.getvalue())
-        if pdf:
-            figure.set_layout_engine(None)  # the layout is solved, and even the engine "none" costs a trial drawing
-            content = io.BytesIO()
-            try:
+        with _layout_solved(figure):
+            text = io.StringIO()
+            no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            figure.savefig(text, format="svg", bbox_inches=box, metadata=no_metadata)
+            files["svg"] = re.sub(r'(?<= d=")[^"]*', lambda path: _SURPLUS.sub("", path[0]), text.getvalue())
+            if pdf:
+                content = io.BytesIO()
                 with _fonts_without_layout_tables():
                     figure.savefig(content, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
-            finally:
-                figure.set_layout_engine(engine)
-            files["pdf"] = base64.b64encode(content.getvalue()).decode()
+                files["pdf"] = base64.b64encode(content.getvalue()).decode()
     return files
+
+
+@contextmanager
+def _layout_solved(figure: Any) -> Iterator[None]:
+    """Solve the layout once. While a figure has an engine, even "none", each saving starts with a trial drawing."""
+    engine = figure.get_layout_engine()
+    if engine:
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    try:
+        yield
+    finally:
+        figure.set_layout_engine(engine)
 
 
 @contextmanager

@@ -13,5 +13,5 @@ def test_an_imported_module_of_the_users_counts_as_code(tmp_path, monkeypatch):
     keys = []
     for module, line in [("mine", 0.6), ("unused", 0.5), ("mine", 0.5)]:
         (tmp_path / f"{module}.py").write_text(f"line = {line}")
-        keys.append(freshness.key(notebook, {}, tmp_path))
+        keys.append(freshness.keys([notebook], {}, tmp_path))
     assert keys[0] == keys[1] != keys[2]

@@ -7,7 +7,9 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
@@ -17,6 +19,7 @@ from ineqlib._cli import main
 from ineqlib._paths import NOTEBOOKS
 from ineqlib._runs import freshness
 from ineqlib._runs.catalogue import select
+from ineqlib._runs.runner import run
 
 
 class Project:
@@ -33,11 +36,6 @@ class Project:
         ]
         metadata = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), self.folder / f"{name}.ipynb")
-
-    def start(self, *arguments):
-        """The command in a process of its own."""
-        command = [sys.executable, "-m", "ineqlib", *self.command, *arguments]
-        return subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", cwd=self.folder)
 
     def run(self, *arguments):
         """What the command tells, and its status."""
@@ -101,20 +99,33 @@ def ends(pid):
     return False
 
 
+SLOW = "import os, time, pathlib\npathlib.Path('pid').write_text(str(os.getpid()))\n{}\ntime.sleep(300)"
+WITHOUT_FORKING = "from ineqlib._runs import kernels; kernels.warm_up = lambda: None"
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize(("name", "forked"), [("SIGTERM", False), ("SIGKILL", False), ("SIGKILL", True)])
-def test_an_interrupted_run_leaves_no_report_and_no_kernel(project, name, forked):
-    for other in ["one", "two"] if forked else []:
-        project.write(other, "pass")
-    project.write("slow", "import os, time, pathlib\npathlib.Path('pid').write_text(str(os.getpid()))\ntime.sleep(300)")
-    process, marker = project.start(), project.folder / "pid"
+def test_a_terminated_run_leaves_no_report_and_no_kernel(project, monkeypatch):
+    monkeypatch.chdir(project.folder)
+    project.write("slow", SLOW.format(f"os.kill({os.getpid()}, {signal.SIGTERM})"))
+    told, status = project.run()
+    assert (status, told.splitlines()[-1]) == (130, "ineqlib: interrupted")
+    assert ends((project.folder / "pid").read_text())
+    assert [file.name for file in project.files()] == ["lock"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.parametrize("setting", ["pass", WITHOUT_FORKING], ids=["as usual", "without forking"])
+def test_a_killed_run_leaves_no_report_and_no_kernel(project, setting):
+    project.write("slow", SLOW.format(""))
+    command = [sys.executable, "-c", f"{setting}; import ineqlib.__main__", *project.command]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", cwd=project.folder)
+    marker = project.folder / "pid"
     while not (marker.exists() and marker.read_text()):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.1)
-    process.send_signal(getattr(signal, name))
+    process.kill()
     process.communicate()
     assert ends(marker.read_text())
-    assert process.returncode == (130 if name == "SIGTERM" else -9)
     assert [file.name for file in project.files()] == ["lock"]
 
 
@@ -134,20 +145,24 @@ def test_a_forked_kernel_that_dies_ends_the_run_and_the_other_kernels(project):
     project.write("slow", f"import os, time\nprint(os.getpid(), file=open({str(marker)!r}, 'w'))\ntime.sleep(300)")
     wait = f"while not (os.path.exists({str(marker)!r}) and os.path.getsize({str(marker)!r})): time.sleep(0.05)"
     project.write("dying", f"import os, time\n{wait}\nos._exit(1)")
-    project.write("third", "pass")
     told, status = project.run()
     assert status == 1 and "dying.ipynb: its kernel died" in told
     assert ends(marker.read_text().strip())
 
 
 def test_two_runs_at_once_both_reach_the_index(project):
-    for name in ("one", "two"):
-        project.write(name, "print(word)")
-    other = project.start("one")
-    assert "one ..." in other.stderr.readline()  # it holds the folder now
-    told, status = project.run("two")
-    other.communicate()
-    assert (other.returncode, status) == (0, 0), told
+    """The first run's notebook ends only once the second run has said that it waits."""
+    go = project.folder / "go"
+    project.write("one", f"import os, time\nwhile not os.path.exists({str(go)!r}): time.sleep(0.01)")
+    project.write("two", "print(word)")
+    one, two = select(project.folder, [])
+    started = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(run, [one], {}, project.folder, project.out, lambda _: started.set())
+        assert started.wait(60)  # it holds the folder now
+        run([two], {}, project.folder, project.out, lambda told: go.write_text(told) if not go.exists() else None)
+        first.result()
+    assert go.read_text().startswith("Waiting for another run")
     index = (project.out / "index.html").read_text(encoding="utf-8")
     assert "one.html" in index and "two.html" in index
     with (project.out / "claims.csv").open(encoding="utf-8") as lines:
@@ -155,7 +170,7 @@ def test_two_runs_at_once_both_reach_the_index(project):
 
 
 def keys(data, **parameters):
-    return {each.name: freshness.key(each, parameters.get(each.name, {}), data) for each in select(NOTEBOOKS, [])}
+    return freshness.keys(select(NOTEBOOKS, []), parameters, data)
 
 
 def changed(before, after):
