@@ -34,7 +34,7 @@ lab: $(ENV) ## open the notebooks in JupyterLab
 	$(PY) -m jupyterlab notebooks
 
 test: $(ENV) ## run the tests; those on real data are skipped without DATA
-	$(PY) -m pytest -q -n 2 --dist loadfile $(ARGS)
+	$(PY) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(ENV) ## check style, types and the direction of imports
 	$(PY) -m ruff check .

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,8 @@ import pytest
 # As in the notebooks' kernels: on products this small, BLAS's threads only spin, and slow the other test process.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+sys.modules.setdefault("rfc3987_syntax", None)  # as in a run: jsonschema would take seconds to import it
+gc.set_threshold(50_000)
 
 _NAMED = os.environ.get("INEQLIB_DATA")
 _RAW = Path(_NAMED or Path(__file__).parents[1] / "data" / "raw").resolve()
