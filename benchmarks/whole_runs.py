@@ -6,14 +6,16 @@
 json    `analyze --json`, beside a process that only runs pandas.read_csv
 report  `analyze` with its report, beside the same
 run     `ineqlib run` on the data folder, beside release 0.1.0
-tests   the test suite without data, beside that of release 0.1.0
+tests   the test suite in a new clone without data, beside that of release 0.1.0
 
 The release comes from git, and runs in this environment. Ratios are of wall time, so use a quiet machine. Memory is
-the peak of the largest single process. The exit status is 1 if a command fails; a missed target is only reported.
+the peak of the sum over all the command's processes, in a run of its own. The exit status is 1 if a command fails; a
+missed target is only reported.
 """
 
 import argparse
 import compileall
+import contextlib
 import os
 import platform
 import subprocess
@@ -21,15 +23,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "e1c25d3"
 MOST_MEMORY = 2.5e9
 
-# This runs in a process of its own, since a child's peak memory starts from its parent's.
 WRITE_INCOMES = """
 import sys, numpy as np, pandas as pd
 generator, rows = np.random.default_rng(0), int(sys.argv[2])
@@ -52,31 +54,41 @@ class Failed(Exception):
     """A command did not end well; the message is its last line."""
 
 
-@dataclass(frozen=True, order=True)
-class Cost:
-    """What one command took."""
-
-    seconds: float
-    peak: float
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.1f} s"
-
-
-def measure(arguments: Sequence[str | Path], tree: Path = ROOT, data: Path | None = None) -> Cost:
-    """Run Python with these arguments on the package in `tree`."""
+@contextlib.contextmanager
+def running(
+    arguments: Sequence[str | Path], tree: Path = ROOT, data: Path | None = None
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Start Python with these arguments on the package in `tree`, and wait for it after the block."""
     environment = {name: value for name, value in os.environ.items() if name != "INEQLIB_DATA"}
     environment |= {"PYTHONPATH": str(tree)} | ({"INEQLIB_DATA": str(data)} if data else {})
+    command = [sys.executable, *arguments]
     with tempfile.TemporaryFile("w+") as log:
-        start = time.monotonic()
-        process = subprocess.Popen([sys.executable, *arguments], cwd=tree, env=environment, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.monotonic() - start
-        if status:
+        with subprocess.Popen(command, cwd=tree, env=environment, stdout=log, stderr=log) as process:
+            yield process
+        if process.returncode:
             log.seek(0)
             last_line = log.read().strip().rpartition("\n")[2]
-            raise Failed(f"{'this version' if tree == ROOT else 'the release'}: {last_line}")
-    return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+            raise Failed(f"in {tree.name}: {last_line}")
+
+
+def seconds(arguments: Sequence[str | Path], tree: Path = ROOT, data: Path | None = None) -> float:
+    start = time.monotonic()
+    with running(arguments, tree, data) as process:
+        process.wait()
+    return time.monotonic() - start
+
+
+def peak_memory(arguments: Sequence[str | Path]) -> int:
+    """The most bytes that a command and its kernels hold at once. A page that two of them share counts twice."""
+    peak = 0
+    with running(arguments) as process:
+        command = psutil.Process(process.pid)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                family = [command, *command.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+            time.sleep(0.005)
+    return peak
 
 
 def line(*cells: object) -> str:
@@ -87,9 +99,9 @@ def verdict(met: bool) -> str:
     return "met" if met else "missed"
 
 
-def ratio_line(work: str, own: Cost, yardstick: str, beside: Cost, most: float) -> str:
-    ratio = own.seconds / beside.seconds
-    return line(work, own, f"{yardstick}: {beside}", f"{ratio:.2f}×", f"at most {most:.2g}×", verdict(ratio <= most))
+def ratio_line(work: str, own: float, yardstick: str, beside: float, most: float) -> str:
+    times, ratio = (f"{own:.1f} s", f"{yardstick}: {beside:.1f} s"), own / beside
+    return line(work, *times, f"{ratio:.2f}×", f"at most {most:.2g}×", verdict(ratio <= most))
 
 
 class Benchmarks:
@@ -102,54 +114,56 @@ class Benchmarks:
     def incomes(self) -> Path:
         """Lognormal incomes with weights and five groups."""
         file = self.scratch / "incomes.csv"
-        measure(["-c", WRITE_INCOMES, file, str(self.rows)])
+        seconds(["-c", WRITE_INCOMES, file, str(self.rows)])
         return file
-
-    @cached_property
-    def release(self) -> Path:
-        """The released version's files."""
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False)
-        if archive.returncode:
-            raise Skipped(f"needs a clone that has the commit {RELEASE}")
-        tree = self._new_folder()
-        subprocess.run(["tar", "-x", "-C", tree], input=archive.stdout, check=True)
-        for package in (tree, ROOT):
-            compileall.compile_dir(package / "ineqlib", quiet=1)
-        return tree
 
     def _new_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
 
-    def _analyze(self, *options: str) -> tuple[Cost, Cost]:
-        """The fastest run of the command and of its yardstick, taken in turns."""
-        command = ["-m", "ineqlib", "analyze", self.incomes, "--income=income", "--weight=weight", "--by=region"]
+    def _clone(self, commit: str) -> Path:
+        """A new clone at this commit, with its package compiled as an installer would."""
+        tree = self._new_folder() / commit
+        for git in (["clone", "--no-checkout", ROOT, tree], ["-C", tree, "checkout", commit]):
+            if subprocess.run(["git", *git], capture_output=True, check=False).returncode:
+                raise Skipped(f"needs a clone that has the commit {commit}")
+        compileall.compile_dir(tree / "ineqlib", quiet=1)
+        return tree
+
+    def _analyze(self, *options: str) -> list[str | Path]:
+        columns = ["--income=income", "--weight=weight", "--by=region"]
+        return ["-m", "ineqlib", "analyze", self.incomes, *columns, *options, "--out", self._new_folder()]
+
+    def _beside_reading(self, *options: str) -> tuple[float, float]:
+        """The fastest run of `analyze` and of its yardstick, taken in turns."""
         own, beside = [], []
         for _ in range(self.repeats):
-            beside.append(measure(["-c", READ_CSV, self.incomes]))
-            own.append(measure([*command, *options, "--out", self._new_folder()]))
+            beside.append(seconds(["-c", READ_CSV, self.incomes]))
+            own.append(seconds(self._analyze(*options)))
         return min(own), min(beside)
 
     def json(self) -> Iterator[str]:
-        own, beside = self._analyze("--json")
+        own, beside = self._beside_reading("--json")
         yield ratio_line(f"`analyze --json`, {self.rows:,} rows, weights, 5 groups", own, "`read_csv`", beside, 3)
 
     def report(self) -> Iterator[str]:
-        own, beside = self._analyze()
+        own, beside = self._beside_reading()
         yield ratio_line(f"The report on {self.rows:,} rows, with all intervals", own, "`read_csv`", beside, 12)
-        peak, most = f"{own.peak / 1e9:.2f} GB", f"at most {MOST_MEMORY / 1e9:g} GB"
-        yield line("Its peak memory", peak, "", peak, most, verdict(own.peak <= MOST_MEMORY))
+        peak = peak_memory(self._analyze())
+        held, most = f"{peak / 1e9:.2f} GB", f"at most {MOST_MEMORY / 1e9:g} GB"
+        yield line("Its peak memory", held, "", held, most, verdict(peak <= MOST_MEMORY))
 
     def run(self) -> Iterator[str]:
         data = Path(subprocess.check_output([sys.executable, "-c", FIND_DATA], cwd=ROOT, text=True).strip())
         if not any(file.is_file() for file in data.rglob("[!.]*")):
             raise Skipped("needs the raw files: run `ineqlib fetch`, or set INEQLIB_DATA")
         command = ["-m", "ineqlib", "run", "--out"]
-        beside, own = (measure([*command, self._new_folder()], tree, data) for tree in (self.release, ROOT))
+        beside, own = (seconds([*command, self._new_folder()], tree, data) for tree in (self._clone(RELEASE), ROOT))
         yield ratio_line("`ineqlib run`, every notebook", own, "0.1.0", beside, 2 / 3)
 
     def tests(self) -> Iterator[str]:
-        command = ["-m", "pytest", "-q", "-n", "2", "--dist", "loadfile"]  # as `make test`
-        beside, own = (measure(command, tree) for tree in (self.release, ROOT))
+        command = ["-m", "pytest", "-q", "-n", "2", "--dist", "loadfile"]  # as each version's `make test`
+        beside = seconds(command, self._clone(RELEASE))
+        own = seconds([*command, "--no-loadscope-reorder"], self._clone("HEAD"))
         yield ratio_line("The tests, without data", own, "0.1.0", beside, 1 / 2)
 
 

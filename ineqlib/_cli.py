@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import os
 import shutil
 import signal
 import sys
@@ -210,6 +211,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def program() -> NoReturn:
     """The command as a whole process. The modules that it imports are no garbage, so it seldom looks for any."""
     gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on the cores that the passes share
     status = main()
     gc.freeze()
     sys.exit(status)

@@ -202,10 +202,12 @@ def _factorised(column: Any) -> tuple[Any, pd.Index]:
     common = pa.chunked_array([chunk.dictionary for chunk in chunks], pa.string()).dictionary_encode().combine_chunks()
     starts = np.cumsum([len(chunk.dictionary) for chunk in chunks])
     short = common.indices.to_numpy().astype(np.min_scalar_type(-1 - len(common.dictionary)))
-    codes = [
-        np.append(own, np.int8(-1)).take(chunk.indices.fill_null(-1).to_numpy())
-        for chunk, own in zip(chunks, np.split(short, starts[:-1]), strict=True)
-    ]
+
+    def common_codes(chunk: Any, own: Any) -> Any:
+        return np.append(own, np.int8(-1)).take(chunk.indices.fill_null(-1).to_numpy())
+
+    pairs = zip(chunks, np.split(short, starts[:-1]), strict=True)
+    codes = side_by_side(lambda pair: common_codes(*pair), pairs, len(column))
     return np.concatenate(codes), pd.Index(common.dictionary.to_pandas())
 
 

@@ -72,10 +72,10 @@ def test_summaries_reproduce_nothing_and_lose_no_claim(out):
 
 
 def test_a_second_run_gives_the_same_bytes(out, tmp_path):
-    again = run(tmp_path, "survey")
+    again = run(tmp_path, "italy", "survey")
     files = [
         file.relative_to(again)
-        for pattern in ("survey.html", "tables/*/*", "figures/*/*", "notebooks/*")
+        for pattern in ("italy*.html", "survey.html", "tables/*/*", "figures/*/*", "notebooks/*")
         for file in again.glob(pattern)
     ]
     assert len(files) > 10
