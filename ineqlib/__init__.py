@@ -16,7 +16,8 @@ else:
 
     def _load():
         public = import_module("._public", __name__)
-        globals().update({name: getattr(public, name) for name in ("__all__", *public.__all__)})
+        for name in ("__all__", *public.__all__):
+            globals().setdefault(name, getattr(public, name))  # a name that a user has patched stays so
         return globals()
 
     def __getattr__(name):

@@ -2,7 +2,6 @@
 
 import argparse
 import gc
-import os
 import shutil
 import signal
 import sys
@@ -16,6 +15,7 @@ from ._analyze_options import EPILOG, add_options
 from ._paths import IN_CHECKOUT, NOTEBOOKS, REFERENCE, SOURCES, SUMMARIES, data_folder
 from ._runs import catalogue
 from ._runs.kernels import NotebookError, warm_up
+from ._tuning import tune_this_process
 
 if TYPE_CHECKING:
     from ._runs.results import Result
@@ -211,7 +211,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def program() -> NoReturn:
     """The command as a whole process. The modules that it imports are no garbage, so it seldom looks for any."""
     gc.set_threshold(200_000)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on the cores that the passes share
+    tune_this_process()
     status = main()
     gc.freeze()
     sys.exit(status)

@@ -79,9 +79,12 @@ def divide(values: Array, by: float) -> None:
 def running_sums(values: Callable[[slice], Array], size: int) -> Array:
     """Zero, and then the sum of `values` up to each of `size` rows."""
     sums = np.empty(size + 1)
-    sums[0] = 0
-    filled(values, sums[1:])
-    return np.cumsum(sums, out=sums)
+    sums[0], after = 0, sums[1:]
+    totals = by_block(lambda at: np.cumsum(values(at), out=after[at])[-1], size)
+    if size > BLOCK:
+        before = np.cumsum([0, *totals])
+        by_block(lambda at: np.add(after[at], before[at.start // BLOCK], out=after[at]), size)
+    return sums
 
 
 def taken(values: Any, positions: Positions) -> Any:

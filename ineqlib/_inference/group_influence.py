@@ -1,7 +1,7 @@
 """Influence functions of the decompositions: their parts, and each cell of their tables by group and by pair."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -64,7 +64,7 @@ class Groups:
             lower, upper = own.incomes[:-1], own.incomes[1:]
             return running_sums(lambda at: own._cumulative[at] * (upper[at] - lower[at]), lower.size)
 
-        return [integral(own) for own in self.samples]
+        return [own._remember("own leads", None, partial(integral, own)) for own in self.samples]
 
     def _lead(self, j: int, over: int) -> Array:
         """The same for the rows of group j against any group: straight between its rows, with slope 1 above them."""

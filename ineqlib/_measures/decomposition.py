@@ -105,14 +105,14 @@ def _leads_over(sample: Sample, all_codes: Any, groups: int, chosen: Positions) 
         codes, weights = all_codes[at].astype(np.intp), sample.weights[at]
         incomes = sample.incomes[at.start : at.stop + 1]
         gaps = np.diff(incomes, append=incomes[-1])[: weights.size]
-        leads = np.empty(weights.size + 1)
+        (shares, ranks), (steps, leads) = np.empty((2, weights.size)), np.empty((2, weights.size + 1))
         for column, group in enumerate(chosen):
-            shares = weights * (codes == group)
+            np.multiply(weights, codes == group, out=shares)
             shares[0] += below[column]
-            below[column] = np.cumsum(shares, out=shares)[-1]
-            leads[0] = lead[column]
-            np.multiply(shares, gaps, out=leads[1:])
-            lead[column] = np.cumsum(leads, out=leads)[-1]
+            below[column] = np.cumsum(shares, out=ranks)[-1]  # a sum in place would hold up the other threads
+            steps[0] = lead[column]
+            np.multiply(ranks, gaps, out=steps[1:])
+            lead[column] = np.cumsum(steps, out=leads)[-1]
             sums[:, column] += np.bincount(codes, weights * leads[:-1], groups)
     return sums
 

@@ -14,6 +14,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from .._tuning import tuned_environment
 from .catalogue import Notebook
 from .forking import ForkServer
 
@@ -28,10 +29,7 @@ class NotebookError(Exception):
 
 def _environment() -> dict[str, str]:
     """That of a kernel, but for what its run and its notebook add."""
-    single_threaded = {"MKL_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # OMP_NUM_THREADS would slow Arrow too
-    # With these, glibc reuses the memory of a freed array, which the system would otherwise clear anew.
-    reusing_memory = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(1 << 30)}
-    return os.environ | single_threaded | reusing_memory | {"PYTHONUTF8": "1"}
+    return tuned_environment() | {"PYTHONUTF8": "1"}
 
 
 @cache

@@ -119,7 +119,14 @@ def test_an_income_on_the_poverty_line_is_not_poor():
 
 
 def test_importing_the_library_loads_no_plots_or_notebooks():
-    code = "import sys, ineqlib; print(*sys.modules)"
+    code = "import sys; from ineqlib import *; gini([1, 2]); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert "ineqlib" in loaded
     assert not {"matplotlib", "IPython", "papermill", "statsmodels", "scipy.stats"} & set(loaded)
+
+
+def test_listing_the_librarys_names_gives_all_and_undoes_no_patch(monkeypatch):
+    monkeypatch.setattr(iq, "gini", len)
+    assert set(iq.__all__) <= set(dir(iq))
+    assert not hasattr(iq, "ginni")
+    assert iq.gini is len

@@ -6,6 +6,7 @@ import pytest
 
 import ineqlib as iq
 from ineqlib._inference import folding
+from ineqlib._inference.caveats import HEAVY_TAIL
 
 ROWS = 150_000
 
@@ -37,6 +38,34 @@ def test_own_errors_stay_exact_and_combined_ones_close(rows, kind, monkeypatch):
     assert folded_terms < terms
     assert folded_own == pytest.approx(own, rel=1e-9)
     assert folded_combined == pytest.approx(combined, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("measure", "arguments"),
+    [
+        (iq.lorenz, {"p": [0.1, 0.6]}),
+        (iq.gini, {"truncate": 0.5}),
+        (iq.relative_mean_deviation, {}),
+        (iq.entropy_decomposition, {"alpha": 1}),
+        (iq.dagum_decomposition, {}),
+        (iq.dagum_decomposition, {"field": "signed_distance", "only": [(0, 1)]}),
+        (iq.dagum_decomposition, {"field": "groups.income_share"}),
+    ],
+)
+def test_errors_folded_in_one_pass_stay_exact(rows, measure, arguments, monkeypatch):
+    def error(most_terms):
+        monkeypatch.setattr(folding, "MOST_TERMS", most_terms)
+        design = iq.Design(rows.w)
+        groups = {"groups": rows.g} if "decomposition" in measure.__name__ else {}
+        return iq.estimate(measure, design.sample(rows.x), design, **groups, **arguments).se
+
+    assert error(70_000) == pytest.approx(error(len(rows)), rel=1e-8)
+
+
+def test_folding_hides_no_heavy_tail(rows):
+    design = iq.Design(rows.w)
+    assert iq.estimate(iq.mean, rows.x, design).caveats == ()
+    assert iq.estimate(iq.mean, rows.x.where(rows.index != 7, 5000), design).caveats == (HEAVY_TAIL,)
 
 
 def test_a_kept_grouping_follows_labels_that_change():

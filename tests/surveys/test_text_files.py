@@ -209,3 +209,10 @@ def test_a_long_file_reads_its_numbers_as_a_short_one_does(tmp_path, first, usua
 def test_a_long_file_is_refused_as_a_short_one_is(tmp_path, usual, last, message):
     with pytest.raises(DataError, match=f"row {LONG + 2}, column income.*{message}"):
         read_own(tmp_path, "income\n" + f"{usual}\n" * LONG + f"{last}\n")
+
+
+def test_labels_keep_their_rows_when_the_parts_of_a_long_file_meet_them_in_another_order(tmp_path):
+    labels = ["b", "a"] * 25_000 + ["c", "", "a"] * 10_000
+    note = "x" * 80  # so that the file is read in several parts
+    table = read_own(tmp_path, "income,g,note\n" + "".join(f"1.5,{label},{note}\n" for label in labels), by="g")
+    assert table["group"].tolist() == [label or "(not stated)" for label in labels]
