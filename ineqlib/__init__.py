@@ -4,6 +4,7 @@ The names in `__all__`, here and in the modules `surveys`, `plots`, `report` and
 The rest is private.
 """
 
+import concurrent.futures.thread  # noqa: F401  # too late to import, if first used after the main script has ended
 from importlib import import_module
 from typing import TYPE_CHECKING
 

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -34,8 +35,18 @@ def side_by_side(work: Callable[[_Item], _Result], items: Iterable[_Item], rows:
     if (threads := threads_for(rows)) == 1:
         return [work(item) for item in items]
     context = copy_context()  # it holds numpy's rules for errors
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda item: context.copy().run(work, item), items))
+    pool = ThreadPoolExecutor(threads)
+
+    def started(item: _Item) -> Callable[[], _Result]:
+        try:
+            return pool.submit(context.copy().run, work, item).result
+        except RuntimeError:  # no thread may start once the main script has ended, though the caller's runs on
+            return partial(work, item)
+
+    try:
+        return [result() for result in list(map(started, items))]
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def blocks_of(stretch: slice) -> list[slice]:

@@ -3,7 +3,7 @@
 from typing import Any, Self
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial import polynomial
 
 from .._distributions.arrays import Array, Values, like_input, number, shares, whole
 from .._distributions.base import Function
@@ -90,7 +90,7 @@ class Preference:
         series = np.append(0, 1 / np.arange(1, h))
 
         def slope(p: Array) -> Array:
-            return -h * (np.log(p) + polyval(1 - p, series)) if h > 1 else -np.log(p)
+            return -h * (np.log(p) + polynomial.polyval(1 - p, series)) if h > 1 else -np.log(p)
 
         return cls.__new__(cls)._define(
             f"B* {h}",

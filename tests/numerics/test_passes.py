@@ -1,6 +1,8 @@
 """Passes that several cores share, against one plain pass."""
 
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -75,3 +77,21 @@ def test_the_threads_keep_the_callers_rules_for_numerical_errors(use_cores):
     zeros = np.zeros(ROWS)
     with np.errstate(divide="raise"), pytest.raises(FloatingPointError):
         passes.summed(lambda at: np.log(zeros[at]).sum(), ROWS)
+
+
+LATE_THREAD = """
+import threading, ineqlib
+
+def measure():
+    threading.main_thread().join()
+    from ineqlib._distributions import passes
+    passes.threads_for = lambda rows: 2
+    print(ineqlib.gini([0, 1], weights=[1, 3]), passes.side_by_side(abs, [-1, -2], 0))
+
+threading.Thread(target=measure).start()
+"""
+
+
+def test_a_thread_that_outlives_the_main_script_can_still_measure():
+    done = subprocess.run([sys.executable, "-c", LATE_THREAD], capture_output=True, text=True, check=True)
+    assert done.stdout == "0.25 [1, 2]\n", done.stderr
