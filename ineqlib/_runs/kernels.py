@@ -32,6 +32,15 @@ def _environment() -> dict[str, str]:
     return tuned_environment() | {"PYTHONUTF8": "1"}
 
 
+def _place_of(error: Any, cells: list[str]) -> str:
+    """The cell that failed, numbered without the one that papermill adds, and its line if the traceback shows one."""
+    number = cells.index(error.source) + 1 if cells.count(error.source) == 1 else error.exec_count
+    traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback)).rpartition("(most recent call last)")[2]
+    marked = re.search(rf"Cell In\[{error.exec_count}\], line (\d+)", traceback)
+    lines = error.source.lstrip("\n").splitlines()[int(marked[1]) - 1 :] if marked else []
+    return f"code cell {number}" + (f", `{lines[0].strip()}`" if lines else "")
+
+
 @cache
 def warm_up() -> ForkServer | None:
     """Start the one import of the stack from which this process's kernels are forked. That is safe on Linux only."""
@@ -71,12 +80,14 @@ class Kernels:
             if cell.cell_type == "markdown" and (heading := re.search("^## (.*)", cell.source, flags=re.MULTILINE)):
                 on_section(heading[1])
 
+        source = nbformat.read(notebook.file, as_version=4)
+        cells = [cell.source for cell in source.cells if cell.cell_type == "code"]
         with tempfile.TemporaryDirectory(prefix="iq", ignore_cleanup_errors=True) as scratch:
             manager = self._start(notebook, scratch)
             process = manager.provisioner.process
             try:
                 executed = papermill.execute_notebook(
-                    nbformat.read(notebook.file, as_version=4),
+                    source,
                     None,
                     dict(parameters),
                     kernel_name="python3",
@@ -86,10 +97,7 @@ class Kernels:
                     on_cell_start=on_cell_start,
                 )
             except papermill.PapermillExecutionError as error:
-                marked = re.search(r"-> (\d+) ", re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback)))
-                lines = error.source.splitlines()
-                line = lines[min(int(marked[1]), len(lines)) - 1 if marked else -1].strip()
-                place = f"{notebook.file.name}, code cell {error.exec_count}, `{line}`"
+                place = f"{notebook.file.name}, {_place_of(error, cells)}"
                 raise NotebookError(f"{place}:\n  {error.ename}: {error.evalue}", error.ename) from None
             except RuntimeError as error:
                 raise NotebookError(f"{notebook.file.name}: its kernel died, perhaps out of memory ({error})") from None

@@ -73,6 +73,7 @@ def test_only_what_has_changed_runs_again(project):
     ("code", "words"),
     [
         ("x = 1\nx / 0\nprint(x)", ["two.ipynb, code cell 2, `x / 0`", "ZeroDivisionError"]),
+        ("import json\njson.loads('?')\nprint(1)", ["two.ipynb, code cell 2, `json.loads('?')`", "JSONDecodeError"]),
         ("import os; os._exit(1)", ["two.ipynb", "died"]),
     ],
 )
@@ -82,7 +83,7 @@ def test_a_failure_names_its_cell_and_leaves_every_report_whole(project, code, w
     before = project.files()
     project.write("one", "print('changed')")
     project.write("two", code)
-    message, status = project.run()
+    message, status = project.run("-p", "word=given")
     assert status == 1
     assert all(word in message for word in words), message
     assert "Traceback" not in message
