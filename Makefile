@@ -31,7 +31,7 @@ summaries: $(ENV) ## rebuild data/summaries from the raw files
 	$(PY) -m ineqlib summarize
 
 lab: $(ENV) ## open the notebooks in JupyterLab
-	$(PY) -m jupyterlab notebooks
+	$(PY) -m jupyterlab --FileContentsManager.preferred_dir=notebooks
 
 test: $(ENV) ## run the tests; those on real data are skipped without DATA
 	$(PY) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)

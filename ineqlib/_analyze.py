@@ -44,6 +44,7 @@ def analyze(args: argparse.Namespace, output: Callable[[Path], Path], tell: Call
         if is_long and error.raised in ("DataError", "ValueError"):
             _read(given, tell)  # if the fault is the file's, this raises it in plain words
         raise
+    tell(f"The report is {out / 'survey.html'}")
     if is_long:
         _warn(result.data[0]["warnings"], tell)
     return 0

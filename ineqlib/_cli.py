@@ -37,7 +37,10 @@ def _run(args: argparse.Namespace) -> int:
     warm_up()
     from ._runs.runner import run
 
-    run(notebooks, catalogue.assign(notebooks, args.parameter), data_folder(args.data), _output(args.out), _tell)
+    parameters = catalogue.assign(notebooks, args.parameter)
+    results = run(notebooks, parameters, data_folder(args.data), _output(args.out), _tell)
+    if any(result.summarised for result in results):
+        _tell("Summaries stood in for missing raw files; `ineqlib status` tells how to get them")
     return 0
 
 

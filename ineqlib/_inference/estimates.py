@@ -23,7 +23,7 @@ from .linearisation import linearised
 from .names import as_vector, component_names
 from .uncertain import Estimate
 
-__all__ = ["Estimate", "as_vector", "design_sample", "estimate"]
+__all__ = ["Estimate", "design_sample", "estimate"]
 
 Method: TypeAlias = Literal["linearization", "bootstrap", "replicates", "studentized"]
 

@@ -2,7 +2,7 @@
 
 An estimate holds one term for each cluster. Beyond `MOST_TERMS`, the terms are added up in fixed random groups,
 centred, and scaled so that their squares keep their sum. Its own standard error stays exact. That of
-a combination of estimates, such as a difference, is off by chance, with a standard deviation of about 0.3% or less.
+a combination, such as a difference or a poverty rate at an estimated line, is off by chance, typically by 0.3%.
 """
 
 from dataclasses import dataclass, replace

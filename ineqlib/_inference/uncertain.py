@@ -13,6 +13,7 @@ import scipy
 from .._distributions.arrays import Array, Values, like_input
 from .._distributions.display import html_notes, html_table, readable
 from .._distributions.sample import ROUNDING
+from .applied import LEVELS, curves
 from .caveats import each_once
 from .names import RANKS, about, as_vector, component_names, locate, match, mismatch
 from .profiles import MOST_INPUTS, Deviations, Joined, Normal, Operation, Profile, Reach, Steps, inputs
@@ -284,6 +285,19 @@ class Estimate:
     def exp(self) -> "Estimate":
         """The exponential. `np.exp` calls this for each estimate in a column of a table."""
         return _delta_method(operator.pow, np.e, self)
+
+    def apply(self, function: Callable[[float], Any]) -> Any:
+        """A function of this single estimate: an Estimate, or a Series of them if the function gives a Series.
+
+        The standard error takes the function's slope. The limits pass through the function itself, so they respect
+        its kinks and bounds; it should not turn round between them. If it refuses a 95% limit, no error is known.
+        """
+        result = function(float(self))
+        if np.ndim(result) and not isinstance(result, pd.Series):
+            raise TypeError(f"the function must give a number or a Series, not a {type(result).__name__}")
+        found = curves(function, self.value, list(map(self.interval, LEVELS))) if np.isfinite(self.se) else []
+        cells = [self._through(*each) for each in found] or [Estimate(float(value)) for value in np.ravel(result)]
+        return pd.Series(cells, result.index, dtype=object) if np.ndim(result) else cells[0]
 
 
 class _Vector(Estimate):

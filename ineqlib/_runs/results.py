@@ -123,6 +123,11 @@ class Result:
         return [data["name"] for data in self.data if data["level"] == "summary"]
 
     @property
+    def caveats(self) -> list[str]:
+        """What the data's designs mean for every interval."""
+        return list(dict.fromkeys(caveat for data in self.data for caveat in data.get("caveats", ())))
+
+    @property
     def level(self) -> str:
         """What the report was built from; empty if the notebook brings its data by other means."""
         used = [words for level, words in _LEVELS.items() if any(data["level"] == level for data in self.data)]

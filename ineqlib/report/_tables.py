@@ -105,10 +105,15 @@ def _caveats(frame: pd.DataFrame) -> list[str]:
     columns = {column for _, column in places}
     concerned: dict[str, list[Any]] = {}
     for row, column in places:
-        labels = tuple(cells[row, : min(columns)][:1]) or (f"row {row + 1}",)
+        labels = _row_labels(cells[row, : min(columns)]) or (f"row {row + 1}",)
         for caveat in cells[row, column].caveats:
             concerned.setdefault(caveat, []).append(labels + (frame.columns[column],) * (len(columns) > 1))
     return [caveat if len(names) == len(places) else about(names, caveat) for caveat, names in concerned.items()]
+
+
+def _row_labels(leading: Any) -> tuple[Any, ...]:
+    """A row's first cell, and its second if that is a name too, as in a table of pairs."""
+    return tuple(leading[: 2 if len(leading) > 1 and isinstance(leading[1], str) else 1])
 
 
 def _cell(value: Any, own_spec: str | None, usual_spec: str) -> Cell:

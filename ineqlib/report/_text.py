@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._distributions.sample import ROUNDING
 from .._inference.estimates import Estimate
 
 
@@ -34,7 +35,15 @@ def point_and_limits(estimate: Estimate, spec: str = "") -> tuple[str, str]:
     if not math.isfinite(estimate.se):
         return show(estimate.value, spec), ""
     low, high = estimate.interval()
-    return show(estimate.value, spec), f"{show(low, spec)} to {show(high, spec)}"
+    if high - low <= ROUNDING * abs(estimate.value):  # no row moves it, which does not make it certain
+        return show(estimate.value, spec), ""
+    return show(estimate.value, spec), " to ".join(_limit(limit, spec, high - low) for limit in (low, high))
+
+
+def _limit(value: float, spec: str, width: float) -> str:
+    """A limit just below zero keeps its sign, which tells whether the interval holds zero."""
+    text = show(value, spec)
+    return f"−{text.lstrip('+−')}" if value < -ROUNDING * width else text
 
 
 def _usual(value: float) -> str:

@@ -32,7 +32,8 @@ def _ordered(incomes: Array) -> Array:
     """The incomes in order. Of millions, a part with all that lie beyond it shows the same heaps and extremes."""
     if incomes.size <= 2 * _ENOUGH_ROWS:
         return np.sort(incomes)
-    rows = np.cumsum(np.random.default_rng(0).geometric(_ENOUGH_ROWS / incomes.size, _ENOUGH_ROWS)) - 1
+    enough_gaps = _ENOUGH_ROWS + _ENOUGH_ROWS // 100  # to reach the last row
+    rows = np.cumsum(np.random.default_rng(0).geometric(_ENOUGH_ROWS / incomes.size, enough_gaps)) - 1
     part = incomes[rows[rows < incomes.size]]  # each row is in it with the same chance
     return np.sort(np.append(part, incomes[(incomes < part.min()) | (incomes > part.max())]))
 

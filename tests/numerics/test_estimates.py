@@ -1,5 +1,6 @@
 """Estimates by group, their names, their arithmetic and their display."""
 
+import math
 import pickle
 
 import numpy as np
@@ -180,3 +181,30 @@ def test_a_ratio_of_quantiles_reaches_no_further_than_their_own_limits(seed):
     lower, upper = (second / first).interval()
     assert (lower >= second.interval()[0] / first.interval()[1] - 1e-12).all()
     assert (upper <= second.interval()[1] / first.interval()[0] + 1e-12).all()
+
+
+@pytest.fixture(scope="module")
+def near_zero():
+    return iq.estimate(iq.mean, [-3, 0, 1, 2, 4, 2], iq.Design(np.ones(6)))
+
+
+@pytest.mark.parametrize("level", [0.9, 0.95, 0.99])
+def test_an_applied_function_takes_the_limits_through_and_its_slope_for_the_error(near_zero, level):
+    found = near_zero.apply(lambda mean: np.exp(-mean))
+    assert found.interval(level) == approx(np.exp(-np.array(near_zero.interval(level)))[::-1])
+    assert (found.value, found.se) == approx((np.exp(-1), np.exp(-1) * near_zero.se))
+
+
+def test_an_applied_function_keeps_its_kinks_its_names_and_its_pairing(near_zero):
+    found = near_zero.apply(lambda mean: pd.Series({"gain": max(mean, 0), "loss": max(-mean, 0), "twice": 2 * mean}))
+    lower, upper = near_zero.interval()
+    assert found["gain"].interval() == approx((0, upper))
+    assert found["loss"].interval() == approx((0, -lower))
+    assert (found["twice"] - near_zero).interval() == approx((lower, upper))
+
+
+def test_an_applied_function_has_no_error_where_none_can_be_known(near_zero):
+    for found in (near_zero.apply(math.sqrt), iq.Estimate(1.0).apply(math.sqrt)):
+        assert found.value == approx(1) and np.isnan(found.se)
+    with pytest.raises(TypeError, match="a number or a Series"):
+        near_zero.apply(lambda mean: [mean, mean])

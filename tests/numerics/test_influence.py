@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ineqlib as iq
-from ineqlib._inference.estimates import as_vector
 from ineqlib._inference.influence import INFLUENCE, Influence
 from ineqlib._inference.linearisation import centred, each_of
+from ineqlib._inference.names import as_vector
 
 _generator = np.random.default_rng(10)
 X, W, G = np.ceil(_generator.lognormal(3, 0.8, 20)), _generator.uniform(1, 5, 20), np.arange(20) % 3

@@ -1,6 +1,7 @@
 """`ineqlib analyze`, from a file to its JSON or its report."""
 
 import json
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from in_process import Run
 
 from ineqlib import _analyze
 from ineqlib._cli import main
+from ineqlib._inference.clusters import LoneRule
 
 
 @pytest.fixture
@@ -43,6 +45,12 @@ def test_a_bad_file_gets_one_clear_line(file, columns, words, tmp_path, capsys):
     assert main(["analyze", file(**columns), "--income", "income", "--out", str(tmp_path / "out")]) == 2
     assert words in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_options_offer_every_rule_for_a_lone_cluster(capsys):
+    with pytest.raises(SystemExit):
+        main(["analyze", "--help"])
+    assert ",".join(get_args(LoneRule)) in capsys.readouterr().out
 
 
 def test_a_heavy_tail_is_told_beside_the_json(file, capsys):

@@ -195,3 +195,12 @@ def test_latex_compiles(records, compared, tmp_path):
 def test_maths_is_typeset_and_prices_are_not():
     assert "<mfrac>" in prose_html(r"so $\frac{a}{b}$ holds")
     assert "<math" not in prose_html("from $5 to $10")
+
+
+def test_a_limit_just_below_zero_keeps_its_sign_and_no_interval_is_a_point():
+    design = iq.Design([1, 1, 1, 1])
+    mean = iq.estimate(iq.mean, [1, 2, 3, 6], design)
+    lower, upper = mean.interval()
+    assert show(mean - lower - 1e-5, ".2f").endswith(f"(−0.00 to {upper - lower:.2f})")
+    assert show(mean - lower + 1e-5, ".2f").endswith(f"(0.00 to {upper - lower:.2f})")
+    assert show(iq.estimate(iq.mean, [2, 2, 2, 2], design), ".2f") == "2.00"
