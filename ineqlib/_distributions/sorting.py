@@ -59,4 +59,4 @@ def _repair_near_ties(ordered: Array, order: Positions, low_bits: int) -> None:
         # The span from the first such run to the last is almost sorted, which suits a merge sort.
         span = slice(first.min(), last.max())
         again = np.argsort(ordered[span], kind="stable")
-        ordered[span], order[span] = ordered[span][again], order[span][again]
+        ordered[span], order[span] = ordered[span].take(again), order[span].take(again)
