@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 import ineqlib as iq
 from ineqlib._distributions import sorting
-from ineqlib._distributions.arrays import dot
+from ineqlib._distributions.arrays import BLOCK, dot
 
 EPSILON, LARGEST = np.finfo(float).eps, np.finfo(float).max
 KINDS = {
@@ -54,7 +54,7 @@ def test_runs_of_near_ties_may_cross_any_block(kind, monkeypatch):
             check(KINDS[kind](generator, size))
 
 
-@pytest.mark.parametrize("size", [2, 8191, 8192, 8193, 8194, 32_769, 32_770, 70_000])
+@pytest.mark.parametrize("size", [2, 8191, 8192, 8193, 8194, 32_769, 32_770, BLOCK + 1, BLOCK + 2, 70_000])
 def test_sums_by_block_equal_one_sum(size):
     generator = np.random.default_rng(size)
     x = np.round(generator.lognormal(5, 1, size)) - 20

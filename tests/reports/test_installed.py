@@ -33,7 +33,6 @@ pathlib.Path("notebooks", "italy_theory.ipynb").unlink()
 assert main(["run", "italy", "--notebooks", "notebooks"]) == 0
 """
 SHIPPED_STUDY = """
-assert main(["status"]) == 0
 assert main(["run", "italy"]) == 0
 """
 
@@ -43,16 +42,20 @@ def install(source, site):
     return site
 
 
+def python(site, home, *arguments):
+    environment = {name: value for name, value in os.environ.items() if name != "INEQLIB_DATA"}
+    options = {"cwd": home, "env": environment | {"PYTHONPATH": str(site)}, "encoding": "utf-8"}
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 def used(site, folder, commands):
     """The folder of reports, after a user's commands in a new home."""
     home = folder / "mi carpeta é"
     home.mkdir()
     (home / "own.csv").write_text("income\n1\n2\n3\n4\n")
-    environment = {name: value for name, value in os.environ.items() if name != "INEQLIB_DATA"}
-    options = {"cwd": home, "env": environment | {"PYTHONPATH": str(site)}, "encoding": "utf-8"}
-    done = subprocess.run([sys.executable, "-c", JSON + commands], capture_output=True, **options)
-    assert done.returncode == 0, done.stderr
-    root, figures = done.stdout.splitlines()[:2]
+    root, figures = python(site, home, "-c", JSON + commands).splitlines()
     assert root.startswith(str(site.resolve()))
     assert json.loads(figures)["gini"] == 0.25
     return home / "reports"
@@ -81,5 +84,6 @@ def test_a_git_address_installs_the_same_files_and_runs_a_study(from_wheel, tmp_
     from_git = install(f"git+{ROOT.as_uri()}", tmp_path / "site")
     uncommitted = subprocess.run(["git", "status", "--porcelain"], cwd=ROOT, capture_output=True, check=True).stdout
     assert uncommitted or files(from_git) == files(from_wheel)
+    assert "SHIW 1995" in python(from_git, tmp_path, "-m", "ineqlib", "status")
     page = (used(from_git, tmp_path, SHIPPED_STUDY) / "italy.html").read_text(encoding="utf-8")
     assert "Built from summaries" in page

@@ -7,9 +7,7 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
@@ -36,6 +34,11 @@ class Project:
         ]
         metadata = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
         nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), self.folder / f"{name}.ipynb")
+
+    def start(self, *arguments, setting="pass"):
+        """The command in a process of its own, after a line of Python."""
+        command = [sys.executable, "-c", f"{setting}; import ineqlib.__main__", *self.command, *arguments]
+        return subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", cwd=self.folder)
 
     def run(self, *arguments):
         """What the command tells, and its status."""
@@ -115,18 +118,22 @@ def test_a_terminated_run_leaves_no_report_and_no_kernel(project, monkeypatch):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
-@pytest.mark.parametrize("setting", ["pass", WITHOUT_FORKING], ids=["as usual", "without forking"])
-def test_a_killed_run_leaves_no_report_and_no_kernel(project, setting):
+@pytest.mark.parametrize(
+    ("name", "setting", "status"),
+    [("SIGTERM", "pass", 130), ("SIGKILL", "pass", -9), ("SIGKILL", WITHOUT_FORKING, -9)],
+    ids=["terminated", "killed", "killed without forking"],
+)
+def test_a_signalled_process_leaves_no_report_and_no_kernel(project, name, setting, status):
     project.write("slow", SLOW.format(""))
-    command = [sys.executable, "-c", f"{setting}; import ineqlib.__main__", *project.command]
-    process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", cwd=project.folder)
+    process = project.start(setting=setting)
     marker = project.folder / "pid"
     while not (marker.exists() and marker.read_text()):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.1)
-    process.kill()
+    process.send_signal(getattr(signal, name))
     process.communicate()
     assert ends(marker.read_text())
+    assert process.returncode == status
     assert [file.name for file in project.files()] == ["lock"]
 
 
@@ -156,13 +163,12 @@ def test_two_runs_at_once_both_reach_the_index(project):
     go = project.folder / "go"
     project.write("one", f"import os, time\nwhile not os.path.exists({str(go)!r}): time.sleep(0.01)")
     project.write("two", "print(word)")
-    one, two = select(project.folder, [])
-    started = threading.Event()
-    with ThreadPoolExecutor(1) as pool:
-        first = pool.submit(run, [one], {}, project.folder, project.out, lambda _: started.set())
-        assert started.wait(60)  # it holds the folder now
-        run([two], {}, project.folder, project.out, lambda told: go.write_text(told) if not go.exists() else None)
-        first.result()
+    other = project.start("one")
+    assert "one ..." in other.stderr.readline()  # it holds the folder now
+    two = select(project.folder, ["two"])
+    run(two, {}, project.folder, project.out, lambda told: go.write_text(told) if not go.exists() else None)
+    other.communicate()
+    assert other.returncode == 0
     assert go.read_text().startswith("Waiting for another run")
     index = (project.out / "index.html").read_text(encoding="utf-8")
     assert "one.html" in index and "two.html" in index
