@@ -7,6 +7,7 @@ from typing import Any
 
 from ._distributions.passes import side_by_side
 from ._distributions.sample import Sample
+from ._inference.caveats import each_once
 from ._inference.estimates import Estimate, estimate
 from ._measures.poverty import poverty_rate
 from ._measures.rank import gini
@@ -64,4 +65,4 @@ class Headline:
         figures |= {"gini": index.value, "gini_se": index.se}
         figures |= {"poverty_rate": poverty.value, "poverty_rate_se": poverty.se}
         finite = {name: figure if math.isfinite(figure) else None for name, figure in figures.items()}
-        return finite | {"caveats": list(dict.fromkeys([*index.caveats, *poverty.caveats]))}
+        return finite | {"caveats": list(each_once(index.caveats, poverty.caveats))}

@@ -110,7 +110,9 @@ def short_codes(labels: Any, name: str, length: int) -> tuple[Any, Any]:
 def shares(p: Any) -> Array:
     """Return population shares as an array, refusing any outside [0, 1]."""
     array = np.asarray(p, dtype=float)
-    if not (0 <= p <= 1 if isinstance(p, float | int) else ((array >= 0) & (array <= 1)).all()):
+    is_number = isinstance(p, float | int)  # on which numpy is slow
+    within = 0 <= p <= 1 if is_number else ((array >= 0) & (array <= 1)).all()
+    if not within:
         raise ValueError("population shares must lie between 0 and 1")
     return array
 

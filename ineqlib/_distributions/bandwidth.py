@@ -36,8 +36,8 @@ def sheather_jones(
     n = observations(distribution, size)
     scale = spread(distribution, n)
     incomes, masses = distribution._atoms()
-    counts = (np.cumsum(masses) - masses < 1 - _NEGLIGIBLE) | (incomes < distribution.mean + _REACH * scale)
-    distances, pairs = _pair_distances(incomes[counts] / scale, masses[counts])
+    kept = (np.cumsum(masses) - masses < 1 - _NEGLIGIBLE) | (incomes < distribution.mean + _REACH * scale)
+    distances, pairs = _pair_distances(incomes[kept] / scale, masses[kept])
 
     def roughness(order: int, pilot: float) -> float:
         """The integral of the squared second (order 4) or third (order 6) derivative of the density."""

@@ -295,7 +295,8 @@ class Estimate:
         result = function(float(self))
         if np.ndim(result) and not isinstance(result, pd.Series):
             raise TypeError(f"the function must give a number or a Series, not a {type(result).__name__}")
-        found = curves(function, self.value, list(map(self.interval, LEVELS))) if np.isfinite(self.se) else []
+        limits = [self.interval(level) for level in LEVELS]
+        found = curves(function, self.value, result, limits) if np.isfinite(self.se) else []
         cells = [self._through(*each) for each in found] or [Estimate(float(value)) for value in np.ravel(result)]
         return pd.Series(cells, result.index, dtype=object) if np.ndim(result) else cells[0]
 

@@ -11,6 +11,11 @@ from ..report._display import environment
 from .overview import FAULT_KINDS
 from .prose import highlighted, math_font, prose_html
 
+_ABOUT_INTERVALS = (
+    "A range in brackets is a 95% interval. Public files omit part of each sample design, so some are too narrow; "
+    "each report says which."
+)
+
 
 def _plain(text: Any) -> str:
     on_one_line = re.sub(r"[ \t\r\n]+", " ", str(text)).strip(" ")  # the spaces that align decimals stay
@@ -56,5 +61,5 @@ def templates() -> jinja2.Environment:
         "inline": partial(prose_html, inline=True),
         "highlighted": highlighted,
     }
-    found.globals |= {"math_font": math_font, "fault_kinds": FAULT_KINDS}
+    found.globals |= {"math_font": math_font, "fault_kinds": FAULT_KINDS, "about_intervals": _ABOUT_INTERVALS}
     return found

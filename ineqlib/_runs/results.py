@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
+from .._inference.caveats import each_once
 from ..report._verdicts import ADVERSE, BASES, Row
 from .blocks import Block, blocks_of
 from .catalogue import Notebook
@@ -123,9 +124,9 @@ class Result:
         return [data["name"] for data in self.data if data["level"] == "summary"]
 
     @property
-    def caveats(self) -> list[str]:
+    def caveats(self) -> tuple[str, ...]:
         """What the data's designs mean for every interval."""
-        return list(dict.fromkeys(caveat for data in self.data for caveat in data.get("caveats", ())))
+        return each_once(*(data.get("caveats", ()) for data in self.data))
 
     @property
     def level(self) -> str:

@@ -6,17 +6,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import scipy
+from scipy import special
 
 _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "abs": np.abs,
     "atan": np.arctan,
     "cos": np.cos,
-    "erf": scipy.special.erf,
-    "erfc": scipy.special.erfc,
-    "erfcinv": scipy.special.erfcinv,
+    "erf": special.erf,
+    "erfc": special.erfc,
+    "erfcinv": special.erfcinv,
     "exp": np.exp,
-    "gamma": scipy.special.gamma,
+    "gamma": special.gamma,
     "log": np.log,
     "sin": np.sin,
     "sqrt": np.sqrt,

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import _records
 from .._distributions.arrays import choice
+from .._inference.caveats import each_once
 from . import _figures
 from ._claims import beside_notebook, read_claims, shipped
 from ._comparison import comparison_record
@@ -229,4 +230,4 @@ def _interval_caveats(about: str = "") -> list[str]:
     concerned = [data for name, data in _records.loaded.items() if name.startswith(about)]
     if about and not concerned:
         raise ValueError(f"about={about!r} starts the name of no data that are loaded: {list(_records.loaded)}")
-    return list(dict.fromkeys(caveat for data in concerned for caveat in data.get("caveats", ())))
+    return list(each_once(*(data.get("caveats", ()) for data in concerned)))

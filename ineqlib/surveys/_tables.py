@@ -123,7 +123,7 @@ def as_numbers(
 
 
 def _as_floats(column: Any) -> Array:
-    """A column of numbers in numpy's own memory, which returns to the system when it is dropped."""
+    """A column of numbers in numpy's own memory, which other arrays can use once it is dropped."""
     chunks = [chunk.to_numpy(zero_copy_only=False) for chunk in column.chunks]
     return np.concatenate(chunks, dtype=float, casting="unsafe")
 
