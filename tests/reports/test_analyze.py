@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from in_process import Run
 
-from ineqlib import _analyze
 from ineqlib._cli import main
+from ineqlib._cli.analyze import command as _analyze
 from ineqlib._inference.clusters import LoneRule
 
 

@@ -9,12 +9,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from . import surveys
-from ._headline import Headline
-from ._inference.caveats import HEAVY_TAIL
-from ._paths import NOTEBOOKS
-from ._runs import catalogue
-from ._runs.kernels import NotebookError
+from ... import surveys
+from ..._inference.caveats import HEAVY_TAIL
+from ..._paths import NOTEBOOKS
+from ..._runs import catalogue
+from ..._runs.kernels import NotebookError
+from .headline import Headline
 
 _LONG_FILE, _MANY_ROWS = 20_000_000, 500_000  # beyond these, the command tells its progress
 
@@ -31,7 +31,7 @@ def analyze(args: argparse.Namespace, output: Callable[[Path], Path], tell: Call
         _print_headline(given, is_long, tell)
         return 0
 
-    from ._runs.runner import run
+    from ..._runs.runner import run
 
     # A short file is tried first, so that a fault is reported before any kernel starts. A long one is read once.
     if not is_long:

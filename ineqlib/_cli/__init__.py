@@ -10,15 +10,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from . import __version__
-from ._analyze_options import EPILOG, add_options
-from ._paths import IN_CHECKOUT, NOTEBOOKS, REFERENCE, SOURCES, SUMMARIES, data_folder
-from ._runs import catalogue
-from ._runs.kernels import NotebookError, warm_up
-from ._tuning import tune_this_process
+from .. import __version__
+from .._paths import IN_CHECKOUT, NOTEBOOKS, REFERENCE, SOURCES, SUMMARIES, data_folder
+from .._runs import catalogue
+from .._runs.kernels import NotebookError, warm_up
+from .._tuning import tune_this_process
+from .analyze.options import EPILOG, add_options
 
 if TYPE_CHECKING:
-    from ._runs.results import Result
+    from .._runs.results import Result
 
 
 def _tell(message: str) -> None:
@@ -35,7 +35,7 @@ def _output(folder: Path) -> Path:
 def _run(args: argparse.Namespace) -> int:
     notebooks = catalogue.select(args.notebooks, args.study)
     warm_up()
-    from ._runs.runner import run
+    from .._runs.runner import run
 
     parameters = catalogue.assign(notebooks, args.parameter)
     results = run(notebooks, parameters, data_folder(args.data), _output(args.out), _tell)
@@ -47,13 +47,13 @@ def _run(args: argparse.Namespace) -> int:
 def _analyze(args: argparse.Namespace) -> int:
     if not args.json:
         warm_up()
-    from ._analyze import analyze
+    from .analyze.command import analyze
 
     return analyze(args, _output, _tell)
 
 
 def _fetch(args: argparse.Namespace) -> int:
-    from .surveys._fetch import fetch
+    from ..surveys._fetch import fetch
 
     folder = data_folder(args.data, must_exist=False)
     failures = fetch(args.manifest, folder, args.source, args.wave, _tell, copies=args.copies)
@@ -63,8 +63,8 @@ def _fetch(args: argparse.Namespace) -> int:
 
 
 def _status(args: argparse.Namespace) -> int:
-    from .surveys._damage import damage_warnings
-    from .surveys._inventory import inventory
+    from ..surveys._damage import damage_warnings
+    from ..surveys._inventory import inventory
 
     folder = data_folder(args.data)
     print(f"Data folder: {folder}\n\n{'Data':<19}{'Level':<12}{'Reference run':<15}Advice")
@@ -77,7 +77,7 @@ def _status(args: argparse.Namespace) -> int:
 
 def _rerun(args: argparse.Namespace) -> list["Result"]:
     """Every notebook afresh, with its defaults, leaving the user's reports alone."""
-    from ._runs.runner import run
+    from .._runs.runner import run
 
     with tempfile.TemporaryDirectory() as scratch:
         notebooks = catalogue.select(NOTEBOOKS, [])
@@ -87,7 +87,7 @@ def _rerun(args: argparse.Namespace) -> list["Result"]:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    from ._runs import reference
+    from .._runs import reference
 
     found = reference.compare(_rerun(args), args.reference)
     print(*(f"DIFFERS {line}\n" for line in found.differences), sep="", end="")
@@ -102,8 +102,8 @@ def _verify(args: argparse.Namespace) -> int:
 
 
 def _reference(args: argparse.Namespace) -> int:
-    from ._runs import reference
-    from ._runs.runner import locked
+    from .._runs import reference
+    from .._runs.runner import locked
 
     results = _rerun(args)
     with locked(REFERENCE.parent / ".results", _tell):
@@ -113,7 +113,7 @@ def _reference(args: argparse.Namespace) -> int:
 
 
 def _summarize(args: argparse.Namespace) -> int:
-    from .surveys._rebuild import rebuild_summaries
+    from ..surveys._rebuild import rebuild_summaries
 
     rebuild_summaries(data_folder(args.data), SUMMARIES, _tell)
     return 0

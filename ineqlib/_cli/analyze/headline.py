@@ -5,14 +5,14 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from ._distributions.passes import side_by_side
-from ._distributions.sample import Sample
-from ._inference.caveats import each_once
-from ._inference.estimates import Estimate, estimate
-from ._measures.poverty import poverty_rate
-from ._measures.rank import gini
-from ._measures.shares import mean, quantile
-from .surveys import Survey
+from ..._distributions.passes import side_by_side
+from ..._distributions.sample import Sample
+from ..._inference.caveats import each_once
+from ..._inference.estimates import Estimate, estimate
+from ..._measures.poverty import poverty_rate
+from ..._measures.rank import gini
+from ..._measures.shares import mean, quantile
+from ...surveys import Survey
 
 
 class Headline:
