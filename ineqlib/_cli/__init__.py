@@ -53,7 +53,7 @@ def _analyze(args: argparse.Namespace) -> int:
 
 
 def _fetch(args: argparse.Namespace) -> int:
-    from ..surveys._fetch import fetch
+    from ..surveys._downloads.fetch import fetch
 
     folder = data_folder(args.data, must_exist=False)
     failures = fetch(args.manifest, folder, args.source, args.wave, _tell, copies=args.copies)
@@ -63,8 +63,8 @@ def _fetch(args: argparse.Namespace) -> int:
 
 
 def _status(args: argparse.Namespace) -> int:
-    from ..surveys._damage import damage_warnings
-    from ..surveys._inventory import inventory
+    from ..surveys._downloads.damage import damage_warnings
+    from ..surveys._downloads.inventory import inventory
 
     folder = data_folder(args.data)
     print(f"Data folder: {folder}\n\n{'Data':<19}{'Level':<12}{'Reference run':<15}Advice")
@@ -113,7 +113,7 @@ def _reference(args: argparse.Namespace) -> int:
 
 
 def _summarize(args: argparse.Namespace) -> int:
-    from ..surveys._rebuild import rebuild_summaries
+    from ..surveys._known.rebuild import rebuild_summaries
 
     rebuild_summaries(data_folder(args.data), SUMMARIES, _tell)
     return 0

@@ -13,8 +13,11 @@ from typing import Any
 
 from .. import __version__
 from .._paths import PACKAGE, PUBLISHED, SUMMARIES
-from ..surveys import _aggregates, _ecv, _eusilc, _shiw
-from ..surveys._archives import damaged_archives, find
+from ..surveys._agencies import aggregates as _aggregates
+from ..surveys._agencies import ecv as _ecv
+from ..surveys._agencies import eusilc as _eusilc
+from ..surveys._agencies import shiw as _shiw
+from ..surveys._files.archives import damaged_archives, find
 from .catalogue import Notebook
 
 _SOURCES = {

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._distributions.arrays import blocks
-from ._archives import Member
 from ._errors import DataError
+from ._files.archives import Member
 
 
 def refuse(rows: pd.Series, path: str, problem: str) -> None:

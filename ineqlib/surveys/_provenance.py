@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _records
-from ._facts import in_reference_run
+from ._known.facts import in_reference_run
 
 _LEVELS = {"microdata": "microdata", "aggregates": "published aggregates", "summary": "a shipped summary"}
 _PUBLIC_USE_FILE = re.compile(r"\b[a-z]{2}_\d{4}[dhpr]_eusilc\.", re.IGNORECASE)

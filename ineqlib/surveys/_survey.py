@@ -17,8 +17,8 @@ from .._inference.design import Design
 from .._inference.estimates import Estimate, estimate
 from .._measures.poverty import is_relative
 from . import _provenance
-from ._prices import prices
-from ._shiw import LIRE_PER_EURO
+from ._agencies.shiw import LIRE_PER_EURO
+from ._known.prices import prices
 
 _CLEANING = ("missing", "negatives", "zeros")
 _DESIGN_COLUMNS = ("weight", "stratum", "cluster")

@@ -19,8 +19,8 @@ from ineqlib._cli import main
 from ineqlib._runs import reference
 from ineqlib._runs.runner import _stored
 from ineqlib.report import Report
-from ineqlib.surveys import _summaries
-from ineqlib.surveys._manifest import read_manifest
+from ineqlib.surveys._downloads.manifest import read_manifest
+from ineqlib.surveys._known import summaries as _summaries
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "surface-0.1.json").read_text(encoding="utf-8"))

@@ -10,7 +10,7 @@ import pytest
 
 from ineqlib import surveys
 from ineqlib._cli import main
-from ineqlib.surveys import _suspicions
+from ineqlib.surveys._own import suspicions as _suspicions
 
 _ADVICE = re.compile(r"""(?<=\s)--[a-z-]+(?:=(?:"[^"]*"|[^\s,;]+)| "[^"]*"| (?!to\b|if\b|that\b)[\w.]*\w)?""")
 FOUR = "income\n10000\n20000\n30000\n40000\n"

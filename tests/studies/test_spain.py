@@ -12,7 +12,7 @@ from scipy import special
 
 import ineqlib as iq
 from ineqlib import surveys
-from ineqlib.surveys import _ecv
+from ineqlib.surveys._agencies import ecv as _ecv
 
 read_once = cache(_ecv.read_ecv)
 

@@ -6,7 +6,8 @@ import zipfile
 import pytest
 from surveys.made_up import OWN, assert_reads_as_own, ecv_files, read_own, save, seven_zipped, text, zipped
 
-from ineqlib.surveys import DataError, _archives, load_ecv
+from ineqlib.surveys import DataError, load_ecv
+from ineqlib.surveys._files import archives as _archives
 
 CLEAN = text(OWN).encode()
 PACKED = {

@@ -7,7 +7,7 @@ import pytest
 from surveys.made_up import as_bytes, ecv_files, ecv_tables, save, seven_zipped, text, zipped
 
 from ineqlib.surveys import DataError, MissingData, load_ecv
-from ineqlib.surveys._ecv import ecv_waves
+from ineqlib.surveys._agencies.ecv import ecv_waves
 
 TABLES = ecv_tables()
 D, H, P = TABLES.values()

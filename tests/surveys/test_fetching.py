@@ -13,9 +13,9 @@ from surveys.made_up import as_bytes, ecv_files, eurostat_text, pip_table, save,
 
 from ineqlib._paths import SOURCES
 from ineqlib.surveys import load_ecv
-from ineqlib.surveys._aggregates import load_eurostat, load_pip
-from ineqlib.surveys._fetch import fetch
-from ineqlib.surveys._manifest import read_manifest
+from ineqlib.surveys._agencies.aggregates import load_eurostat, load_pip
+from ineqlib.surveys._downloads.fetch import fetch
+from ineqlib.surveys._downloads.manifest import read_manifest
 
 ARCHIVE = zipped({"inner.zip": zipped(ecv_files(2024))})
 GOOD = {

@@ -8,8 +8,8 @@ from surveys.made_up import eurostat_text, pip_table, save
 
 import ineqlib as iq
 from ineqlib.surveys import DataError, MissingData
-from ineqlib.surveys._aggregates import load_eurostat, load_own_groups, load_pip
-from ineqlib.surveys._prices import price_indices
+from ineqlib.surveys._agencies.aggregates import load_eurostat, load_own_groups, load_pip
+from ineqlib.surveys._known.prices import price_indices
 
 OLD = eurostat_text()
 

@@ -9,9 +9,9 @@ from surveys.made_up import ecv_tables, save, text, zipped
 
 import ineqlib as iq
 from ineqlib.surveys import load_ecv, load_shiw
-from ineqlib.surveys._aggregates import load_eurostat, load_pip
-from ineqlib.surveys._archives import find, only
-from ineqlib.surveys._facts import official_ginis
+from ineqlib.surveys._agencies.aggregates import load_eurostat, load_pip
+from ineqlib.surveys._files.archives import find, only
+from ineqlib.surveys._known.facts import official_ginis
 
 DECILES = np.arange(1, 10) / 10
 

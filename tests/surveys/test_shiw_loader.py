@@ -5,7 +5,7 @@ import pytest
 from surveys.made_up import save, shiw_files, shiw_tables, zipped
 
 from ineqlib.surveys import DataError, MissingData, load_shiw
-from ineqlib.surveys._shiw import shiw_waves
+from ineqlib.surveys._agencies.shiw import shiw_waves
 
 INCOMES, PEOPLE, REPLICATES = shiw_tables().values()
 

@@ -10,10 +10,10 @@ import ineqlib as iq
 from ineqlib import surveys
 from ineqlib._paths import SUMMARIES
 from ineqlib.surveys import DataError, MissingData
-from ineqlib.surveys._countries import PUBLISHERS
-from ineqlib.surveys._facts import official_ginis
-from ineqlib.surveys._rebuild import rebuild_summaries
-from ineqlib.surveys._summaries import FINE, fit_curve, quantile_groups, read_summary, summarise
+from ineqlib.surveys._agencies.countries import PUBLISHERS
+from ineqlib.surveys._known.facts import official_ginis
+from ineqlib.surveys._known.rebuild import rebuild_summaries
+from ineqlib.surveys._known.summaries import FINE, fit_curve, quantile_groups, read_summary, summarise
 
 
 @pytest.mark.parametrize("survey", ["ecv", "shiw"])

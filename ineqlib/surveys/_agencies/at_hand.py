@@ -1,0 +1,98 @@
+"""The best data at hand for a wave: the raw files if they are there, else the shipped summary."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..._distributions.arrays import choice
+from ..._paths import data_folder
+from .._downloads.damage import damage_warnings
+from .._errors import MissingData
+from .._known.facts import breaks_between, texts
+from .._known.summaries import read_summary
+from .._survey import Survey
+from . import ecv as _ecv
+from . import shiw as _shiw
+from .eusilc import read_eusilc
+
+
+def ecv(wave: int, population: str = "persons", columns: Sequence[str] = (), summary: str | None = None) -> Survey:
+    """A wave of Spain's ECV, with the frame of `load_ecv` or else its summary.
+
+    `summary` names the summary to fall back on, where it is not the population's: "regions" has persons by region,
+    and "before" and "after" have the households of 2004 without and with the social-exclusion benefit.
+    """
+    try:
+        frame = _ecv.read_ecv(wave, None, population, columns)
+        frame.attrs["notes"].append("Regions stand in for INE's strata, which the files do not give.")
+    except MissingData as missing:
+        frame = _summary(_ecv.about(wave, population), summary or population, columns, missing)
+    return Survey(frame, frame.attrs["name"])
+
+
+def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Survey:
+    """A wave of Italy's SHIW, with the frame of `load_shiw` or else its summary, and `group` in that column."""
+    by_region = group.lower() in ("region", "area3")
+    variable = None if by_region else group
+    try:
+        frame = _shiw.read_shiw(wave, None, variable, columns, replicates=True)
+        if "replicate_1" not in frame:
+            note = "Region by town size stands in for the Bank's strata, which the files do not give."
+            frame.attrs["notes"].append(note)
+    except MissingData as missing:
+        frame = _summary(_shiw.about(wave, variable), "regions" if by_region else f"by {group}", columns, missing)
+    if by_region:
+        frame = frame.copy().assign(group=frame["region"])  # the copy joins the replicates' many columns
+    return Survey(frame, frame.attrs["name"])
+
+
+def eusilc(
+    country: str, wave: int, data_dir: str | os.PathLike[str] | None = None, columns: Sequence[str] = ()
+) -> Survey:
+    """One country's households in a wave of EU-SILC, with the frame of `load_eusilc`. It has no summary."""
+    frame = read_eusilc(country, wave, data_dir, columns)
+    return Survey(frame, frame.attrs["name"])
+
+
+def waves(source: str, *, summaries: bool = True) -> list[int]:
+    """The waves of "ecv" or "shiw" that have raw files or, unless `summaries` is off, a summary."""
+    choice(source, "the survey", ("ecv", "shiw"))
+    in_folder = _ecv.ecv_waves if source == "ecv" else _shiw.shiw_waves
+    summarised = read_summary(source)["wave"].tolist() if summaries else []
+    return sorted({*in_folder(data_folder()), *summarised})
+
+
+def comparable(first: Survey, second: Survey) -> bool:
+    """Whether two waves are of one survey and one population, with no break between them."""
+    return not why_not_comparable(first, second)
+
+
+def why_not_comparable(first: Survey, second: Survey) -> str:
+    """What stands in the way of comparing two waves, in a sentence or two; empty if nothing does."""
+    if first.source != second.source:
+        return "They are different surveys."
+    if first.population != second.population:
+        return f"One counts {first.population} and the other {second.population}."
+    if first.series == second.series:
+        return ""
+    reasons = []
+    if first.source in ("ecv", "shiw") and first.wave and second.wave:
+        reasons = breaks_between(first.source, first.wave, second.wave)
+        reasons += texts(first.source, "several weights", min(first.wave, second.wave))
+    return " ".join([*reasons, f"The series are “{first.series}” and “{second.series}”."])
+
+
+def _summary(about: dict[str, Any], view: str, columns: Sequence[str], missing: MissingData) -> pd.DataFrame:
+    if columns:
+        names = columns if isinstance(columns, str) else ", ".join(columns)
+        raise MissingData(f"{missing}. The shipped summaries hold incomes alone, so {names} needs the raw files")
+    table = read_summary(about["source"])
+    frame = table[(table["wave"] == about["wave"]) & (table["view"] == view)].reset_index(drop=True)
+    if frame.empty:
+        shipped = ", ".join(map(str, table.loc[table["view"] == view, "wave"].unique())) or "no wave"
+        raise MissingData(f"{missing}. The shipped summaries ({view}) cover {shipped}")
+    frame.attrs = about | {"level": "summary", "files": [f"data/summaries/{about['source']}.csv"]}
+    frame.attrs["warnings"] = damage_warnings(data_folder())
+    return frame

@@ -1,0 +1,152 @@
+"""Eurostat's restricted EU-SILC user database: a D and an H file, by country or for all countries."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from ..._distributions.arrays import whole
+from ..._paths import data_folder
+from .._checks import check_key, check_match, check_weight, check_year, finish, refuse
+from .._downloads.damage import damage_warnings, minding_damage
+from .._errors import DataError, MissingData
+from .._files.archives import Member, find, only
+from .._files.tables import read_table
+from .._provenance import announced, is_synthetic
+from .variables import Source, with_variables
+
+FILES = r"udb_c([a-z]{2})?(\d\d)([dh])(?:[_ ].*)?\.(?:csv|dta|sav)"
+PUBLIC_USE_FILES = r"([a-z]{2})_20(\d\d)([dh])_eusilc\.csv"
+_ALIASES = {"GR": "EL", "GB": "UK"}
+
+
+def country_code(code: str) -> str:
+    """Eurostat's code for a country: early releases write GR for Greece."""
+    return _ALIASES.get(code.upper(), code.upper())
+
+
+def load_eusilc(
+    country: str, wave: int, data_dir: str | os.PathLike[str] | None = None, *, columns: Sequence[str] = ()
+) -> pd.DataFrame:
+    """One country's households in a cross-sectional EU-SILC wave, with household weights.
+
+    `columns` names further variables of the D and H files.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `load_ecv` with `population="households"`. `exclusion_benefit` is the net HY060N,
+        or the gross HY060G where a country gives no net amounts; `attrs["benefit"]` says which.
+        `income` is HY020 * HY025 / HX050, and `reported_income` is HY020 / HX050.
+
+    Notes
+    -----
+    The files may be CSV, Stata or SPSS: one country's, as UDB_cES04D.csv, or all countries', as
+    "UDB_c04D_ver 2004-4 from 01-08-09.csv". "GR" and "EL" both mean Greece.
+
+    The D file needs DB010, DB020, DB030 and DB090; DB040 and DB060 are used if present. The H file needs HB010,
+    HB020, HB030, HY020, HX040, HX050, and HY060N or HY060G; HY025 is used if present.
+
+    References
+    ----------
+    Commission Regulation (EC) No 1983/2003 lists the variables and their codes:
+    https://eurlexa.com/act/en/32003R1983/present/text?noJS=true
+
+    GESIS's set-up file for the 2013 H file shows a release's file name, separator and columns:
+    https://www.gesis.org/fileadmin/upload/dienstleistung/daten/amtl_mikrodaten/europ_microdata/EU-SILC/Cross/2013_3/2013_3_cross_eu_silc_hhld_data_h.sps
+    """
+    return announced(read_eusilc(country, wave, data_dir, columns))
+
+
+def read_eusilc(
+    country: str, wave: int, data_dir: str | os.PathLike[str] | None, columns: Sequence[str]
+) -> pd.DataFrame:
+    """`load_eusilc`, without a word to the notebook."""
+    country, wave, folder = country_code(country), whole(wave, "wave"), data_folder(data_dir)
+    with minding_damage(folder, "eusilc", wave):
+        table = _read(country, wave, folder, columns)
+    table.attrs["warnings"] = damage_warnings(folder)
+    if is_synthetic(table):
+        table.attrs["name"] += ", synthetic"
+        table.attrs["series"] += ", synthetic"
+    if "cluster" not in table:
+        table.attrs["caveats"] = [
+            "Where the EU-SILC files give no clusters, a clustered sample's intervals are too narrow."
+        ]
+    return table
+
+
+def _files(country: str, wave: int, folder: Path) -> list[tuple[str, Member]]:
+    """The letter and the file of the country's own tables, else of the pooled ones, else of the synthetic ones."""
+    for pattern, code in ((FILES, country), (FILES, ""), (PUBLIC_USE_FILES, country)):
+        found = [
+            (match[3], member)
+            for match, member in find(folder, pattern)
+            if (country_code(match[1] or ""), int(match[2])) == (code, wave % 100)
+        ]
+        if found:
+            return found
+    return []
+
+
+def _read(country: str, wave: int, folder: Path, columns: Sequence[str]) -> pd.DataFrame:
+    found = _files(country, wave, folder)
+    absent = MissingData(
+        f"no EU-SILC {wave} files for {country} in {folder}, such as UDB_c{country}{wave % 100:02}H.csv"
+    )
+    if not found:
+        raise absent
+    copies = [[member for own, member in found if own == letter] for letter in "hd"]
+    if not all(copies):
+        raise DataError(f"{found[0][1].path} needs both the D and the H file of its country and year")
+    h_file, d_file = (only(each, versioned=True) for each in copies)
+
+    optional = ["HY025", "HY060N", "HY060G"]
+    h = read_table(h_file, ["HB010", "HB030", "HY020", "HX040", "HX050", *optional], ["HB020"], optional)
+    d = read_table(d_file, ["DB010", "DB030", "DB090"], ["DB020", "DB040", "DB060"], ["DB040", "DB060"])
+    h, d = (t[t[key].astype(object).fillna("").map(country_code) == country] for t, key in ((h, "HB020"), (d, "DB020")))
+    if h.empty and d.empty:
+        raise absent
+    for table, prefix, path in ((h, "HB", h_file.path), (d, "DB", d_file.path)):
+        check_year(table[f"{prefix}010"], wave, path)
+        check_key(table, f"{prefix}030", path)
+    check_weight(d, "DB090", d_file.path)
+    refuse(h["HX050"] <= 0, h_file.path, "the equivalised size HX050 is not positive")
+    check_match(h["HB030"], h_file.path, d["DB030"], d_file.path)
+    benefit = next((name for name in optional[1:] if name in h and h[name].notna().any()), None)
+    if benefit is None:
+        raise DataError(f"{h_file.path} has no social-exclusion benefits for {country}, HY060N or HY060G")
+
+    homes = h.merge(d.mask(d.isin(["NA", "."])), left_on="HB030", right_on="DB030")  # gaps as R and Stata export them
+    region = homes["DB040"].astype(object).fillna(country) if "DB040" in homes else country
+    inflation = homes["HY025"].fillna(1) if "HY025" in homes else 1  # for members who did not answer
+    table = pd.DataFrame(
+        {
+            "income": homes["HY020"] * inflation / homes["HX050"],
+            "weight": homes["DB090"],
+            "region": region,
+            "stratum": region,
+            "household": homes["HB030"].astype("int64"),
+            "members": homes["HX040"],
+            "reported_income": homes["HY020"] / homes["HX050"],
+            "exclusion_benefit": homes[benefit] / homes["HX050"],
+        }
+    )
+    if "DB060" in homes and homes["DB060"].notna().all():
+        table["cluster"] = homes["DB060"].astype(str)
+    table = finish(
+        table, [h_file, d_file], {"no income recorded": ["income"], "no benefit recorded": ["exclusion_benefit"]}
+    )
+    table.attrs |= {
+        "name": f"EU-SILC {wave}, {country}",
+        "source": "eusilc",
+        "wave": wave,
+        "population": "households",
+        "unit": "euros",
+        "series": country,
+        "benefit": benefit,
+        "notes": [f"The benefit is {benefit}."],
+    }
+    sources = [Source(h_file, "HB030", rows=lambda: h.index), Source(d_file, "DB030", rows=lambda: d.index)]
+    return with_variables(table, columns, sources)

@@ -1,0 +1,67 @@
+"""Further variables of an agency's files, joined to a loader's table on request."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .._errors import DataError
+from .._files.archives import Member
+from .._files.tables import read_table
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file whose variable `key` matches the table's column `unit`. `rows` are those to use, by default all."""
+
+    member: Member
+    key: str
+    unit: str = "household"
+    rows: Callable[[], pd.Index] | None = None
+
+
+def with_variables(table: pd.DataFrame, names: Sequence[str], sources: Iterable[Source]) -> pd.DataFrame:
+    """Add each variable, under the name as given, from the first file that has it. The fingerprint stays."""
+    wanted = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    if not wanted:
+        return table
+    if taken := [name for name in wanted if name in table]:
+        raise ValueError(f"the table has a column {taken[0]!r} already; columns= names variables of the agency's files")
+    table, searched = table.copy(), []
+    for source in sources:
+        searched.append(source.member)
+        rows = read_table(source.member, [source.key], wanted, optional=[source.key, *wanted])
+        if source.rows is not None:
+            rows = rows.loc[source.rows()]
+        found = [name for name in wanted if name in rows and source.key in rows]
+        if found and rows[source.key].duplicated().any():
+            raise DataError(f"{source.member.path} has {found[0]}, but several rows for one {source.unit}")
+        for name in found:
+            values = _as_numbers(rows[name]).set_axis(rows[source.key])
+            table[name] = values.reindex(table[source.unit]).to_numpy()
+            table.attrs["files"] = list(dict.fromkeys([*table.attrs["files"], source.member.path]))
+        wanted = [name for name in wanted if name not in found]
+        if not wanted:
+            return table
+    raise _not_found(wanted[0], searched)
+
+
+def _as_numbers(labels: pd.Series) -> pd.Series:
+    """Numbers if every value is one, with the gaps that R and Stata write; else text."""
+    text = labels.astype("str").mask(labels.isin(["NA", "."]))
+    numbers = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
+    return numbers if numbers.count() == text.count() else text
+
+
+def _not_found(name: str, members: Sequence[Member]) -> DataError:
+    """An error that gathers the near names which each file suggests."""
+    near = []
+    for member in members:
+        try:
+            read_table(member, [], [name])
+        except DataError as error:
+            _, suggests, names = str(error).partition("did you mean ")
+            if suggests:
+                near.append(f"{names.removesuffix('?')} in {member.name}")
+    advice = f"; did you mean {', or '.join(near[:4])}?" if near else ""
+    return DataError(f"there is no variable {name!r} in {', '.join(member.name for member in members)}{advice}")

@@ -1,0 +1,85 @@
+"""What the data folder holds, whether it is the reference run's, and how to get the rest."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from .._agencies import ecv as _ecv
+from .._agencies import shiw as _shiw
+from .._agencies.countries import PUBLISHERS
+from .._errors import DataError, MissingData
+from .._known.summaries import read_summary
+from .damage import damage_warnings
+from .manifest import Source, read_manifest
+
+_FILES_BY_WAVE = {"ecv": _ecv._files, "shiw": _shiw._files}
+
+
+@dataclass(frozen=True)
+class Holding:
+    """One wave or table. `reference` is "same", "differs", "not in it", or empty where nothing can be compared."""
+
+    name: str
+    level: str
+    reference: str = ""
+    advice: str = ""
+
+
+def inventory(manifest: Path, folder: Path) -> list[Holding]:
+    """Every wave of the reference run, and every other in the folder."""
+    holdings = []
+    for source in read_manifest(manifest):
+        at_hand = _FILES_BY_WAVE[source.name](folder) if source.name in _FILES_BY_WAVE else ()
+        waves = sorted({*source.waves(), *at_hand}, key=lambda wave: wave or 0)
+        holdings += [holding(source, wave, folder) for wave in waves]
+    return holdings
+
+
+def containers(source: str, wave: int, folder: Path) -> set[Path]:
+    """The files and archives in the folder that hold a part of a wave."""
+    parts = _FILES_BY_WAVE[source](folder).get(wave, {}) if source in _FILES_BY_WAVE else {}
+    return {member.container for members in parts.values() for member in members}
+
+
+def holding(source: Source, wave: int | None, folder: Path) -> Holding:
+    """The state of one wave, found by loading it."""
+    name = f"{source.name.upper()} {wave}" if wave else PUBLISHERS.get(source.name, [source.name])[0]
+    known = read_summary("fingerprints").set_index("data")["fingerprint"]
+    expected = known[[each.partition(",")[0] == name for each in known.index]]
+    copies = source.command(wave, copies=True) if source.copies(wave) else ""
+    try:
+        frame = _load(source.name, wave, folder)
+    except MissingData:
+        ways = f"{source.command(wave)}, or {copies} for the reference run's bytes" if copies else source.command(wave)
+        return Holding(name, "missing" if expected.empty else "summary", advice=ways)
+    except DataError as error:
+        return Holding(name, "unusable", advice=str(error))
+
+    level = "microdata" if wave else "aggregates"
+    advice = [warning for warning in frame.attrs.get("warnings", ()) if warning not in damage_warnings(folder)]
+    fingerprints = {frame.attrs["fingerprint"]}
+    if wave and f"{name}, adults" in expected:
+        try:
+            fingerprints.add(_ecv.read_ecv(wave, folder, "adults").attrs["fingerprint"])
+        except (MissingData, DataError) as error:
+            advice.append(f"{error}.")
+    if expected.empty:
+        return Holding(name, level, "not in it", " ".join(advice))
+    if fingerprints <= set(expected):
+        return Holding(name, level, "same", " ".join(advice))
+    way_out = f"For its bytes, move these files out of the data folder and run {copies}."
+    advice += ["The agency may have revised it since the reference run.", way_out if copies else "No copy is pinned."]
+    return Holding(name, level, "differs", " ".join(advice))
+
+
+def _load(source: str, wave: int | None, folder: Path) -> pd.DataFrame:
+    if not folder.is_dir():
+        raise MissingData(f"there is no folder {folder} yet")
+    if source == "ecv" and wave:
+        return _ecv.read_ecv(wave, folder, "persons")
+    if source == "shiw" and wave:
+        return _shiw.read_shiw(wave, folder)
+    if source in PUBLISHERS:
+        return PUBLISHERS[source][1](folder)
+    raise MissingData(f"ineqlib has no loader for {source}")

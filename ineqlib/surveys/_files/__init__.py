@@ -1,0 +1,1 @@
+"""Reading files: archives, text, spreadsheets and statistical packages' formats."""

@@ -1,0 +1,208 @@
+"""The sampling design of a user's file. It is built on all the rows, so that those left out stay in it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._distributions.arrays import Array, Positions
+from ..._inference.clusters import LoneRule
+from ..._inference.design import Design
+from .._errors import DataError
+from .._files.sheets import quoted
+from .columns import OwnFile
+
+_LONE = {
+    "centre": "centred on the overall mean",
+    "certainty": "taken to add no variance",
+    "average": "taken to add the mean variance of the others",
+}
+_OPTIONS = {
+    "factors=True": "--replicate-factors",
+    "leave some out with domain=": "give every household a row in each, if only with an empty income",
+    "keep every row in the design, and ": "",
+    "are clusters=": "belong in --cluster",
+}
+
+
+@dataclass(frozen=True)
+class Variance:
+    """The choices of a design that are no columns."""
+
+    lone: LoneRule = "centre"
+    scale: Any = None  # one number, or one for each replicate
+    factors: bool = False
+
+
+class OwnDesign:
+    """Checks the columns of the design in the rows in use, and hands them to `Design`."""
+
+    def __init__(self, file: OwnFile, variance: Variance) -> None:
+        self._file, self._variance = file, variance
+        self._placed = np.ones(file.used.size, dtype=bool)  # a row with no stratum or cluster has no place
+        self._columns: dict[str, Any] = {}
+        self.notes: list[str] = []
+        self.labels: dict[str, pd.Categorical] = {}
+        self._check_options()
+        columns = file.columns
+        if columns.strata:
+            self.labels["stratum"] = self._add_labels("strata", columns.strata, "stratum")
+        if columns.cluster:
+            self.labels["cluster"] = self._add_labels("clusters", columns.cluster, "cluster")
+        if columns.fpc:
+            self._columns["fpc"] = file.numbers[columns.fpc]
+            self._require(np.isnan(self._columns["fpc"]), f"the finite population correction {columns.fpc} is missing")
+        imputation = self._add_implicates(columns.implicate) if columns.implicate else None
+        if columns.id:
+            self._check_identifiers(imputation)
+        if columns.replicates:
+            self._add_replicates()
+
+    def build(self) -> Design:
+        """The design, seen on the rows of the file's population."""
+        file, variance = self._file, self._variance
+        placed = slice(None) if self._placed.all() else self._placed
+        weights = file.weights if file.sound.all() else np.where(file.sound, file.weights, 0)
+        columns = {name: column[placed] for name, column in self._columns.items()}
+        try:
+            design = Design(
+                weights[placed], **columns, lone=variance.lone, scale=variance.scale, factors=variance.factors
+            )
+        except ValueError as error:
+            raise DataError(f"{file.path}: {_with_options(str(error))}") from None
+        self.notes[:0] = self._described(design)
+        sound = file.sound[placed]
+        return design if sound.all() else design._of_rows(np.flatnonzero(sound))
+
+    def _described(self, design: Design) -> Iterator[str]:
+        """How the errors are computed."""
+        columns, variance = self._file.columns, self._variance
+        strata = f"{design.strata:,} strata" if columns.strata else "no strata"
+        if names := self._file.replicate_names:
+            kind = "factors" if variance.factors else "weights"
+            scale = "each at its own scale" if np.ndim(variance.scale) else f"at the scale {variance.scale:g}"
+            yield f"Standard errors use the {len(names)} replicate {kind} {names[0]} to {names[-1]}, {scale}."
+        elif columns.cluster:
+            yield f"Standard errors use {strata} and {design.clusters:,} clusters."
+        else:
+            yield (
+                f"Standard errors use {strata}. No clusters are given, so each row is assumed to be drawn "
+                "on its own; if the sample was clustered, the errors are too small."
+            )
+        if columns.fpc:
+            yield f"They have the finite population correction in {columns.fpc}."
+        if design.lone_clusters:
+            yield f"Strata with one cluster, {_LONE[variance.lone]}: {design.lone_clusters}."
+        if design.implicates:
+            yield f"Estimates pool {design.implicates} implicates by Rubin's rules; counts of rows include them all."
+
+    def _check_options(self) -> None:
+        columns, variance = self._file.columns, self._variance
+        if not columns.replicates:
+            if variance.scale is not None or variance.factors:
+                raise ValueError("--replicate-scale and --replicate-factors need --replicates")
+        elif variance.scale is None:
+            raise ValueError(
+                "--replicates needs the --replicate-scale that the survey documents. For R replicates it is 4/R in "
+                "the ACS and the CPS, 1/R for a bootstrap, (R-1)/R for the plain jackknife and 1 for the paired one"
+            )
+        elif columns.strata or columns.cluster or columns.fpc or variance.lone != "centre":
+            raise ValueError(
+                "--replicates stands for the whole design: leave out --strata, --cluster, --fpc and --lone"
+            )
+        elif not columns.weight and not variance.factors:
+            raise ValueError("--replicates needs the main --weight or, if the columns are factors, --replicate-factors")
+
+    def _require(self, lacking: Any, problem: str) -> None:
+        self._file.refuse(lacking, problem)
+        self._placed &= ~lacking
+
+    def _add_labels(self, argument: str, column: str, role: str) -> pd.Categorical:
+        labels = self._columns[argument] = self._file.labels(column)
+        self._require(labels.isna(), f"the {role} {column} is missing")
+        return labels
+
+    def _add_implicates(self, column: str) -> Positions:
+        """Each row's imputation, from a column that numbers them or from one that identifies the household."""
+        file = self._file
+        labels = self._add_labels("implicates", column, "implicate")
+        codes_in_use = labels.codes[file.used]
+        is_unique = np.bincount(codes_in_use).max() == 1
+        if is_unique or _are_households(codes_in_use, file.numbers[file.columns.income][file.used]):
+            del self._columns["implicates"]
+            labels = self._columns["repeated_ids"] = self._households_within(labels, column) if is_unique else labels
+            self.notes.append(f"{column} is taken to identify households, whose rows are their imputations in order.")
+            return pd.Series(labels.codes).groupby(labels.codes).cumcount().to_numpy()
+        if codes_in_use.min() == codes_in_use.max():
+            raise DataError(f"{file.path}: the rows in use all have one value of {column}; leave out --implicate")
+        # An imputation with no row in use, such as the original data that some programs number 0, is none.
+        self._require(~np.isin(labels.codes, np.unique(codes_in_use)), "")
+        return labels.codes.astype(np.intp)
+
+    def _households_within(self, labels: pd.Categorical, column: str) -> pd.Categorical:
+        """The identifiers before a last digit that numbers the imputations, as in the SCF's Y1."""
+        texts = pd.Series(labels).astype("str")
+        households, digits = pd.Categorical(texts.str[:-1]), texts.str[-1].nunique()
+        if not 1 < digits < 10 or (pd.Series(households).value_counts() != digits).any():
+            raise DataError(
+                f"{self._file.path}: no value of {column} repeats; give --implicate the column that numbers "
+                "the imputations or identifies the household"
+            )
+        return households
+
+    def _check_identifiers(self, imputation: Positions | None) -> None:
+        """No two rows in use have the same identifiers, within an imputation."""
+        file = self._file
+        key = np.zeros(file.used.size, dtype=np.intp) if imputation is None else imputation
+        for column in file.columns.id:
+            labels = file.labels(column)
+            file.refuse(labels.isna() & file.used, f"the identifier {column} is missing")
+            key = (
+                pd.factorize(key * len(labels.categories) + labels.codes)[0] if key.any() else labels.codes.astype(int)
+            )
+        copies = np.bincount(key[file.used])
+        if copies.max() == 1:
+            return
+        repeated = np.zeros_like(file.used)
+        repeated[file.used] = pd.Series(key[file.used]).duplicated()
+        advice = "if further columns tell the rows apart, give each with another --id"
+        if imputation is None and len(file.columns.id) == 1 and set(copies) <= {0, copies.max()}:
+            advice += f"; if they are imputations, pass --implicate {quoted(file.columns.id[0])}"
+        file.refuse(
+            repeated, f"duplicate household: this {' and '.join(file.columns.id)} has occurred before; {advice}"
+        )
+
+    def _add_replicates(self) -> None:
+        file, names = self._file, self._file.replicate_names
+        if np.ndim(self._variance.scale) and np.size(self._variance.scale) != len(names):
+            raise DataError(
+                f"{file.path} has {len(names)} replicates: give --replicate-scale one number, or one for each"
+            )
+        table: Array = np.array([file.numbers.pop(name) for name in names]).T
+        gaps = np.isnan(table)
+        # An imputed file may give a household's replicates in one of its rows only.
+        lacking = gaps.any(axis=1) & ~gaps.all(axis=1) if file.columns.implicate else gaps.any(axis=1)
+        column = names[gaps[(lacking & file.used).argmax()].argmax()]
+        file.refuse(lacking, f"the replicate weight {column} is missing; write 0 if the row is not in that replicate")
+        if file.columns.size and not self._variance.factors:
+            table *= file.numbers[file.columns.size][:, None]
+        self._columns["replicates"] = table
+
+
+def _are_households(codes: Any, incomes: Array) -> bool:
+    """Whether the codes are of households, within which incomes are alike, or of imputations, which are alike."""
+    ranks = pd.Series(incomes).rank().groupby(codes)
+    between, within = ranks.mean().var() * ranks.size().mean(), ranks.var().mean()
+    if between > 3 * within or within > 3 * between:
+        return bool(between > within)
+    return bool(ranks.ngroups > ranks.size().max())
+
+
+def _with_options(message: str) -> str:
+    """A message of `Design`, with the command's options in place of its arguments."""
+    for argument, option in _OPTIONS.items():
+        message = message.replace(argument, option)
+    return re.sub(r"""\blone=(?:['"](\w+)['"])?""", lambda match: f"--lone {match[1] or ''}".strip(), message)
