@@ -55,8 +55,7 @@ def lorenz_density(x: Any, *, weights: Any = None, ax: Axes | None = None, **sty
     """The slope of the Lorenz curve: the income at each rank over the mean."""
     ax = ax or plt.gca()
     for label, distribution in _labelled(x, weights, style).items():
-        p, incomes = _parade(distribution)
-        draw(ax, p, incomes / distribution._positive_mean(), label, style)
+        draw(ax, *_parade_in_means(distribution), label, style)
     ax.axhline(1, **GUIDE)
     return _finish_by_rank(ax, _DENSITY_LABEL)
 
@@ -118,8 +117,7 @@ def thresholds(x: Any, *, weights: Any = None, ax: Axes | None = None, **style: 
     distributions = _labelled(x, weights, style)
     for label, distribution in distributions.items():
         found = find_thresholds(distribution)
-        p, incomes = _parade(distribution)
-        heights = incomes / distribution.mean
+        p, heights = _parade_in_means(distribution)
         colour = draw(ax, p, heights, label, style).get_color()
         ax.fill_between(p, 1, heights, color=colour, alpha=0.18, linewidth=0)
         points = {"low": found.low_point, "equity": found.equity_point, "high": found.high_point}
@@ -175,6 +173,14 @@ def _parade(distribution: Distribution) -> tuple[Array, Array]:
     if steps is None:
         return _RANKS[1:-1], distribution.quantile(_RANKS[1:-1])
     return np.repeat(_kinks(distribution), 2)[1:-1], np.repeat(steps, 2)
+
+
+def _parade_in_means(distribution: Distribution) -> tuple[Array, Array]:
+    """Ranks and their incomes over the mean, which is the Lorenz density."""
+    if not distribution.mean > 0:
+        raise ValueError(f"the Lorenz density needs a positive mean income, not {distribution.mean:g}")
+    p, incomes = _parade(distribution)
+    return p, incomes / distribution.mean
 
 
 def _finish_by_rank(ax: Axes, y_label: str) -> Axes:

@@ -31,7 +31,8 @@ def draw(ax: Axes, x: Any, y: Any, label: Any, style: dict[str, Any], **defaults
 def few_ticks(ax: Axes) -> None:
     """Leave room for long numbers, such as incomes, on a linear horizontal axis."""
     if ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=4)
+        short_labels = ax.xaxis.get_tick_space()  # how many fit, by matplotlib's own reckoning
+        ax.locator_params(axis="x", nbins=min(4, max(2, short_labels * 2 // 3)))
 
 
 def finish(ax: Axes, x_label: str, y_label: str) -> Axes:

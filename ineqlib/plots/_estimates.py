@@ -1,12 +1,14 @@
 """Pictures of estimates with their confidence intervals."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._distributions.arrays import Array, floats
@@ -14,6 +16,9 @@ from .._inference.estimates import Estimate
 from ._drawing import GUIDE, draw, few_ticks, finish, plain
 
 _MARKERS = "osD^vPX"
+_BREAK: dict[str, Any] = GUIDE | {"linestyle": ":", "linewidth": 1}
+_LABEL_HEIGHT, _MARK_HEIGHT = 0.2, 0.11  # the inches that each needs to stand clear of the next
+_AROUND_PANEL = 1.0  # inches for a title, the horizontal axis and a legend
 
 
 def intervals(
@@ -22,14 +27,18 @@ def intervals(
     """A dot plot with a row for each name, from the top down, and a vertical line at `line`.
 
     `estimates` is a named `Estimate`, or a mapping or Series of estimates or numbers. For several series, give a
-    DataFrame with a column for each, or a mapping from their labels.
+    DataFrame with a column for each, or a mapping from their labels. The figure grows taller if its rows or marks
+    would otherwise touch.
     """
     ax = ax or plt.gca()
     table = _table(estimates)
     rows, count = np.arange(len(table)), table.shape[1]
+    spacing = min(0.3, 0.8 / count)  # between the marks of one row, in rows
+    row_height = _LABEL_HEIGHT if count == 1 else _MARK_HEIGHT / spacing
+    _make_room(ax, len(table) * row_height)
     for place, (label, cells) in enumerate(table.items()):
         values, lower, upper = _limits(cells, level)
-        heights = rows + (place - (count - 1) / 2) * min(0.25, 0.7 / count)
+        heights = rows + (place - (count - 1) / 2) * spacing
         dots = draw(ax, values, heights, label, style, marker=_next_marker(ax), linestyle="none")
         ax.hlines(heights, lower, upper, color=dots.get_color(), linewidth=1, linestyle="-")
     if line is not None:
@@ -46,7 +55,8 @@ def series(
 ) -> Axes:
     """Estimates over time, given as to `intervals` with the years for names.
 
-    A break is the first year that cannot be compared with those before it: the line is left open there.
+    A break is the first year that cannot be compared with those before it: the line is left open there, and
+    a dotted line marks the place.
     """
     ax = ax or plt.gca()
     table = _table(estimates).sort_index()
@@ -60,6 +70,9 @@ def series(
         open_line = np.insert(years, gaps, years[gaps]), np.insert(values, gaps, np.nan)
         colour = draw(ax, *open_line, label, style, marker=_next_marker(ax), markersize=3).get_color()
         ax.vlines(years, lower, upper, color=colour, linewidth=0.9, linestyle="-")
+    for earlier, later in pairwise(table.index):
+        if any(earlier < first_year <= later for first_year in first_years):
+            ax.axvline(earlier + (later - earlier) / 2, **_BREAK)
     if pd.api.types.is_integer_dtype(table.index):
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     return finish(ax, "Year", "Estimate")
@@ -84,6 +97,14 @@ def band(
     colour = draw(ax, x, values, None, style).get_color()
     ax.fill_between(x, limits[0], limits[1], color=colour, alpha=0.2, linewidth=0)
     return finish(ax, plain(getattr(x, "name", None) or ""), "Estimate")
+
+
+def _make_room(ax: Axes, height: float) -> None:
+    """Make the figure tall enough for its panel `ax` to have this height, in inches."""
+    figure, place = ax.figure, ax.get_subplotspec()
+    if isinstance(figure, Figure) and place is not None:
+        share = len(place.rowspan) / place.get_gridspec().nrows
+        figure.set_figheight(max(figure.get_figheight(), (height + _AROUND_PANEL) / share))
 
 
 def _table(estimates: Any) -> pd.DataFrame:

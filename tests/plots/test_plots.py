@@ -1,5 +1,7 @@
 """The pictures hold the right numbers, keep labels as text and show no respondent."""
 
+from itertools import combinations
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -113,6 +115,42 @@ def test_a_series_is_open_at_a_break_but_not_at_another_series_year():
     assert_allclose([x, y], [[2000, 2002, 2003, 2003], [0, 2, np.nan, 3]])
 
 
+def test_a_dotted_line_marks_each_break_between_the_years_drawn():
+    ax = plots.series({2000: 1, 2004: 2, 2008: 3}, breaks=[1990, 2007, 2008, 2050])
+    assert [line.get_xdata()[0] for line in ax.lines[1:]] == [2006]
+
+
+def touch(artists):
+    boxes = [each.get_window_extent() for each in artists]
+    return any(first.overlaps(second) for first, second in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize("count", [1, 2, 4])
+def test_many_rows_get_room_for_their_labels_and_marks(count):
+    fig, (ax,) = plots.panels(["Regions"])
+    plots.intervals(pd.DataFrame(1.0, [f"Region {row}" for row in range(30)], range(count)), ax=ax)
+    fig.draw_without_rendering()
+    assert not touch(ax.get_yticklabels())
+    pixels = np.sort([ax.transData.transform(line.get_xydata())[:, 1] for line in ax.lines], axis=None)
+    assert np.diff(pixels).min() * 72 / fig.dpi > 1.5 * ax.lines[0].get_markersize()
+
+
+def test_long_titles_and_incomes_stay_apart_in_narrow_panels():
+    fig, axes = plots.panels(["A title that is much wider than its panel"] * 3)
+    for ax in axes:
+        plots.cdf(20_000 * INCOMES, ax=ax)
+    fig.draw_without_rendering()
+    titles = fig.findobj(lambda each: isinstance(each, plt.Text) and "title" in each.get_text())
+    assert len(titles) == 3 and not touch(titles)
+    assert not any(touch(ax.get_xticklabels()) for ax in axes)
+
+
+def test_labels_keep_seven_pixels_on_a_phone():
+    fig, (ax, _) = plots.panels(["Left", "Right"])
+    pixels_a_point = 358 / (72 * fig.get_figwidth())  # a screen of 390 pixels, less the page's margins
+    assert ax.get_xticklabels()[0].get_size() * pixels_a_point > 7.5
+
+
 def test_a_band_spans_the_intervals_or_the_given_limits():
     curve = iq.estimate(iq.lorenz, INCOMES, DESIGN, p=[0.2, 0.8])
     ax = plots.band([0.2, 0.8], curve)
@@ -135,6 +173,7 @@ def test_spare_panels_go_and_one_legend_replaces_the_rest():
     ("picture", "arguments", "message"),
     [
         (plots.lorenz, {"x": {}}, "no distribution"),
+        (plots.lorenz_density, {"x": [0, 0]}, "positive mean"),
         (plots.density, {"x": INCOMES, "at": [2, 1]}, "ascending"),
         (plots.intervals, {"estimates": {}}, "no estimates"),
         (plots.intervals, {"estimates": 0.3}, "give a named Estimate"),
