@@ -13,10 +13,10 @@ from typing import Any
 
 from .. import __version__
 from .._paths import PACKAGE, PUBLISHED, SUMMARIES
-from ..surveys._agencies import aggregates as _aggregates
 from ..surveys._agencies import ecv as _ecv
 from ..surveys._agencies import eusilc as _eusilc
 from ..surveys._agencies import shiw as _shiw
+from ..surveys._agencies.countries import PUBLISHERS
 from ..surveys._files.archives import damaged_archives, find
 from .catalogue import Notebook
 
@@ -24,8 +24,7 @@ _SOURCES = {
     "ecv": _ecv.FILES,
     "shiw": _shiw.FILES,
     "eusilc": f"{_eusilc.FILES}|{_eusilc.PUBLIC_USE_FILES}",
-    "eurostat": _aggregates.EUROSTAT_FILES,
-    "pip": _aggregates.PIP_FILES,
+    **{source: "|".join(publisher.files) for source, publisher in PUBLISHERS.items()},
 }
 
 

@@ -13,7 +13,7 @@ from surveys.made_up import as_bytes, ecv_files, eurostat_text, pip_table, save,
 
 from ineqlib._paths import SOURCES
 from ineqlib.surveys import load_ecv
-from ineqlib.surveys._agencies.aggregates import load_eurostat, load_pip
+from ineqlib.surveys._agencies.countries import load_published
 from ineqlib.surveys._downloads.fetch import fetch
 from ineqlib.surveys._downloads.manifest import read_manifest
 
@@ -118,7 +118,8 @@ def cut_short(body, announced):
 def test_every_source_arrives_and_loads(site):
     assert site.fetch() == []
     assert site.files() == ["ecv/datos_2024.zip", "eurostat/ilc_di01.tsv.gz", "pip/pip.csv"]
-    assert (len(load_ecv(2024, site.folder)), len(load_eurostat(site.folder)), len(load_pip(site.folder))) == (4, 2, 2)
+    assert len(load_ecv(2024, site.folder)) == 4
+    assert [len(load_published(source, site.folder).frame) for source in ("eurostat", "pip")] == [2, 2]
     assert "Terms: Some terms\n  Cite as: A citation" in site.told[0]
 
 
@@ -229,20 +230,21 @@ def test_a_faulty_manifest_is_named(site, old, new, message):
 def test_the_shipped_manifest_is_complete():
     """Only read: its addresses are live."""
     sources = {source.name: source for source in read_manifest(SOURCES)}
-    assert list(sources) == ["ecv", "shiw", "eurostat", "pip"]
+    assert list(sources) == ["ecv", "shiw", "eurostat", "pip", "percentiles", "jain"]
     for name, source in sources.items():
         assert "Terms: " in source.notice
         for wave in source.waves():
-            for download in (source.from_agency(wave), *source.copies(wave)):
+            official = [] if source.only_copies else [source.from_agency(wave)]
+            for download in (*official, *source.copies(wave)):
                 assert download.url.startswith("https://")
-                assert download.file.startswith(f"{name}/")
+                assert download.file.startswith({"percentiles": "pip/", "jain": ("wiid/", "pwt/")}.get(name, f"{name}/"))
     files = [sources["ecv"].from_agency(wave).file for wave in (2007, 2008)]
     assert files == ["ecv/ecvb04_2007.zip", "ecv/datos_2008.zip"]
 
 
 def test_the_pinned_checksums_are_those_of_the_reference_runs_files(raw):
     copies = [copy for source in read_manifest(SOURCES) for wave in source.waves() for copy in source.copies(wave)]
-    assert len(copies) == 34
+    assert len(copies) == 36
     for copy in copies:
         assert hashlib.sha256((raw / copy.file).read_bytes()).hexdigest() == copy.sha256
         assert re.search(r"/[0-9a-f]{40}/", copy.url)  # a commit, which cannot move

@@ -7,8 +7,8 @@ import pytest
 from surveys.made_up import eurostat_text, pip_table, save
 
 import ineqlib as iq
-from ineqlib.surveys import DataError, MissingData
-from ineqlib.surveys._agencies.aggregates import load_eurostat, load_own_groups, load_pip
+from ineqlib.surveys import DataError, MissingData, countries
+from ineqlib.surveys._agencies.countries import load_published
 from ineqlib.surveys._known.prices import price_indices
 
 OLD = eurostat_text()
@@ -19,10 +19,10 @@ def own(folder, content):
 
 
 def test_eurostats_quantiles_give_the_distribution_behind_them(tmp_path):
-    table = load_eurostat(save(tmp_path, {"ilc_di01.tsv": OLD}))
-    assert table[["country", "year"]].to_numpy().tolist() == [["ES", 2018], ["ES", 2019]]
-    assert table.attrs["dropped"] == {"too few quantiles": 2}
-    for spain in table["distribution"]:
+    table = load_published("eurostat", save(tmp_path, {"ilc_di01.tsv": OLD}))
+    assert table.frame[["country", "year"]].to_numpy().tolist() == [["ES", 2018], ["ES", 2019]]
+    assert table.provenance()["dropped"] == {"too few quantiles": 2}
+    for spain in table.frame["distribution"]:
         assert spain.mean == pytest.approx(5000)
         assert spain.quantile(np.arange(1, 10) / 10) == pytest.approx(np.arange(1, 10) * 1000)
         assert iq.gini(spain) == pytest.approx(1 / 3, abs=1e-3)
@@ -31,11 +31,11 @@ def test_eurostats_quantiles_give_the_distribution_behind_them(tmp_path):
 def test_eurostats_two_layouts_agree(tmp_path):
     new = gzip.compress(eurostat_text("new").replace("\n", "\r\n").encode("utf-8-sig"))
     tables = [
-        load_eurostat(save(tmp_path / "old", {"ilc_di01.tsv": OLD})),
-        load_eurostat(save(tmp_path / "new", {"estat_ilc_di01.tsv.gz": new})),
-        load_eurostat(save(tmp_path / "revised", {"ilc_di01.tsv": OLD.replace("\t5000 ", "\t5010 ")})),
+        load_published("eurostat", save(tmp_path / "old", {"ilc_di01.tsv": OLD})),
+        load_published("eurostat", save(tmp_path / "new", {"estat_ilc_di01.tsv.gz": new})),
+        load_published("eurostat", save(tmp_path / "revised", {"ilc_di01.tsv": OLD.replace("\t5000 ", "\t5010 ")})),
     ]
-    old, new, revised = (table.attrs["fingerprint"] for table in tables)
+    old, new, revised = (table.provenance()["fingerprint"] for table in tables)
     assert old == new != revised
 
 
@@ -55,12 +55,12 @@ def test_eurostats_two_layouts_agree(tmp_path):
 )
 def test_a_broken_eurostat_table_is_an_error(tmp_path, content, message):
     with pytest.raises(DataError, match=message):
-        load_eurostat(save(tmp_path, {"ilc_di01.tsv": content}))
+        load_published("eurostat", save(tmp_path, {"ilc_di01.tsv": content}))
 
 
 def test_the_world_banks_deciles(tmp_path):
-    table = load_pip(save(tmp_path, {"pip.csv": pip_table()}))
-    assert table.drop(columns="distribution").to_dict("list") == {
+    table = load_published("pip", save(tmp_path, {"pip.csv": pip_table()}))
+    assert table.frame.drop(columns="distribution").to_dict("list") == {
         "country": ["ALA", "NAM"],
         "name": ["Aland", "Namibia"],
         "welfare": ["income", "consumption"],
@@ -68,42 +68,43 @@ def test_the_world_banks_deciles(tmp_path):
         "year": [2020, 2015],
         "gini": [0.3, 0.31],
     }
-    assert [each.mean for each in table["distribution"]] == pytest.approx([11, 5.5])
-    assert table["distribution"][0].lorenz(0.5) == pytest.approx(15 / 55)
+    assert [each.mean for each in table.frame["distribution"]] == pytest.approx([11, 5.5])
+    assert table.frame["distribution"][0].lorenz(0.5) == pytest.approx(15 / 55)
 
 
 @pytest.mark.parametrize(("share", "reason"), [(None, "no deciles"), (0.5, "deciles that do not rise")])
-def test_unusable_surveys_are_counted(tmp_path, share, reason):
-    table = load_pip(save(tmp_path, {"pip.csv": pip_table().assign(decile1=[share, 1 / 55])}))
-    assert (table["country"].tolist(), table.attrs["dropped"]) == (["ALA"], {reason: 1})
+def test_unusable_surveys_are_counted_and_named(tmp_path, share, reason):
+    table = load_published("pip", save(tmp_path, {"pip.csv": pip_table().assign(decile1=[share, 1 / 55])}))
+    assert (table.frame["country"].tolist(), table.provenance()["dropped"]) == (["ALA"], {reason: 1})
+    assert table.unusable[["name", "year", "reason"]].to_numpy().tolist() == [["Namibia", 2015, reason]]
     with pytest.raises(DataError, match="no usable distribution"):
-        load_pip(save(tmp_path, {"pip.csv": pip_table().assign(decile1=share)}))
+        load_published("pip", save(tmp_path, {"pip.csv": pip_table().assign(decile1=share)}))
 
 
 def test_a_repeated_survey_is_an_error(tmp_path):
     with pytest.raises(DataError, match="row 4: duplicate survey"):
-        load_pip(save(tmp_path, {"pip.csv": pip_table().iloc[[0, 1, 0]]}))
+        load_published("pip", save(tmp_path, {"pip.csv": pip_table().iloc[[0, 1, 0]]}))
 
 
-@pytest.mark.parametrize(("load", "source"), [(load_eurostat, "eurostat"), (load_pip, "pip")])
-def test_an_absent_table_says_how_to_get_it(tmp_path, load, source):
+@pytest.mark.parametrize("source", ["eurostat", "pip", "percentiles", "jain"])
+def test_an_absent_table_says_how_to_get_it(tmp_path, source):
     with pytest.raises(MissingData, match=f"ineqlib fetch {source}"):
-        load(tmp_path)
+        load_published(source, tmp_path)
 
 
 def test_own_groups_by_mean(tmp_path):
     content = "Country;Year;Mean;Population\nNA;2020;1,5;3\nNA;2020;6,5;1\nNA;2021;1;1\nNA;2021;3;1\n"
-    table = load_own_groups(own(tmp_path, content))
-    assert table[["country", "year"]].to_numpy().tolist() == [["NA", 2020], ["NA", 2021]]
-    assert [each.mean for each in table["distribution"]] == pytest.approx([2.75, 2])
-    assert table.attrs["relative"] is False
+    table = countries(file=own(tmp_path, content))
+    assert table.frame[["country", "year"]].to_numpy().tolist() == [["NA", 2020], ["NA", 2021]]
+    assert [each.mean for each in table.frame["distribution"]] == pytest.approx([2.75, 2])
+    assert table.relative is False
 
 
 @pytest.mark.parametrize("shares", [(20, 80), (0.2, 0.8)])
 def test_own_groups_by_share(tmp_path, shares):
-    table = load_own_groups(own(tmp_path, "country,share,population\nA,{},40\nA,{},60\n".format(*shares)))
-    assert table["distribution"][0].lorenz(0.4) == pytest.approx(0.2)
-    assert table.attrs["relative"] is True
+    table = countries(file=own(tmp_path, "country,share,population\nA,{},40\nA,{},60\n".format(*shares)))
+    assert table.frame["distribution"][0].lorenz(0.4) == pytest.approx(0.2)
+    assert table.relative is True
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,7 @@ def test_own_groups_by_share(tmp_path, shares):
 )
 def test_a_faulty_table_of_groups_is_an_error(tmp_path, content, message):
     with pytest.raises(DataError, match=message):
-        load_own_groups(own(tmp_path, content))
+        countries(file=own(tmp_path, content))
 
 
 def test_the_shipped_prices():

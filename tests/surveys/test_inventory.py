@@ -10,11 +10,13 @@ from ineqlib._cli import main
 def listed(folder, capsys):
     assert main(["status", "--data", str(folder)]) == 0
     lines = capsys.readouterr().out.splitlines()[3:]
-    return {line[:19].strip(): re.sub(" +", " ", line[19:]) for line in lines}
+    cells = [re.split("  +", line) for line in lines]
+    return {name: " ".join(rest) for name, *rest in cells}
 
 
 def test_a_bare_clone_has_summaries_and_is_told_how_to_get_the_rest(tmp_path, capsys):
     rows = listed(tmp_path, capsys)
+    assert rows.pop("Jain's deciles") == "missing `ineqlib fetch jain`"
     assert all(row.startswith("summary `ineqlib fetch ") for row in rows.values())
     assert "`ineqlib fetch ecv 2009`, or `ineqlib fetch --copies ecv 2009`" in rows["ECV 2009"]
     assert rows["SHIW 2014"] == "summary `ineqlib fetch shiw 2014`"
@@ -33,5 +35,5 @@ def test_revised_new_and_broken_waves_are_told_apart(tmp_path, capsys):
 
 def test_the_real_files_are_the_reference_runs(raw, capsys):
     rows = listed(raw, capsys)
-    assert len(rows) == 21
+    assert len(rows) == 23
     assert set(rows.values()) == {"microdata same", "aggregates same"}

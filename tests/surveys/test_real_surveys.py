@@ -9,7 +9,7 @@ from surveys.made_up import ecv_tables, save, text, zipped
 
 import ineqlib as iq
 from ineqlib.surveys import load_ecv, load_shiw
-from ineqlib.surveys._agencies.aggregates import load_eurostat, load_pip
+from ineqlib.surveys._agencies.countries import load_published
 from ineqlib.surveys._files.archives import find, only
 from ineqlib.surveys._known.facts import official_ginis
 
@@ -40,13 +40,13 @@ def test_decile_cutoffs_are_eurostats(raw, waves):
 
 
 def test_eurostats_groups_give_the_gini_of_the_microdata(raw, waves):
-    spain = load_eurostat(raw).query("country == 'ES'").set_index("year")["distribution"]
+    spain = load_published("eurostat", raw).frame.query("country == 'ES'").set_index("year")["distribution"]
     for wave in range(2008, 2019):
         assert iq.gini(spain[wave]) == pytest.approx(iq.gini(waves[wave]), abs=0.005), wave
 
 
 def test_the_world_banks_deciles_give_its_gini(raw):
-    surveys = load_pip(raw).dropna(subset="gini")[::20]
+    surveys = load_published("pip", raw).frame.dropna(subset="gini")[::20]
     errors = np.abs([iq.gini(each) for each in surveys["distribution"]] - surveys["gini"])
     assert len(errors) > 100
     assert errors.median() < 0.001

@@ -10,7 +10,7 @@ import ineqlib as iq
 from ineqlib import surveys
 from ineqlib._paths import SUMMARIES
 from ineqlib.surveys import DataError, MissingData
-from ineqlib.surveys._agencies.countries import PUBLISHERS
+from ineqlib.surveys._agencies.countries import PUBLISHERS, load_published
 from ineqlib.surveys._known.facts import official_ginis
 from ineqlib.surveys._known.rebuild import rebuild_summaries
 from ineqlib.surveys._known.summaries import FINE, fit_curve, quantile_groups, read_summary, summarise
@@ -90,12 +90,12 @@ def test_the_raw_files_rebuild_the_summaries(raw, tmp_path):
     for name in names:
         rebuilt = pd.read_csv(tmp_path / f"{name}.csv", keep_default_na=False)
         tolerance = 1e-3 if name in PUBLISHERS else 2e-5  # an optimiser's stop; six printed digits
-        pd.testing.assert_frame_equal(rebuilt, read_summary(name), rtol=tolerance, atol=1e-9, obj=name)
+        pd.testing.assert_frame_equal(rebuilt, read_summary(name), rtol=tolerance, atol=1e-9, obj=name, check_like=True)
 
 
 @pytest.mark.parametrize("source", ["eurostat", "pip"])
 def test_every_shipped_curve_has_its_groups_mean_and_lies_nearest_to_them(raw, source):
-    published, shipped = PUBLISHERS[source][1](raw), read_summary(source)
+    published, shipped = load_published(source, raw).frame, read_summary(source)
     keys = ["country", "year", "welfare", "level"]
     assert shipped[keys].to_numpy().tolist() == published[keys].to_numpy().tolist()
     steps = np.array([[1, 1], [1.01, 1], [0.99, 1], [1, 1.01], [1, 0.99]])

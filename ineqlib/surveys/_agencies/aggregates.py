@@ -1,179 +1,123 @@
-"""Published grouped data: Eurostat's quantiles, the World Bank's deciles, or a user's own table."""
+"""Published income groups: the World Bank's deciles and percentiles, Jain's deciles, or a user's own table."""
 
-import re
-import string
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from ..._distributions.arrays import Array
 from ..._distributions.grouped import Grouped
-from .._checks import check_key, fingerprint, refuse
-from .._downloads.damage import minding_damage
-from .._errors import DataError, MissingData
-from .._files.archives import Member, find, only, while_unchanged
-from .._files.delimited import first_line
-from .._files.tables import own_file, read_table
+from .._checks import check_key, refuse
+from .._errors import DataError
+from .._files.archives import Member
+from .._files.tables import read_table
+from .._known.summaries import read_summary
 
-EUROSTAT_FILES = r"(?:estat_)?ilc_di01\.tsv"
-PIP_FILES = r"pip\.csv"
-_DECILES = [f"decile{number}" for number in range(1, 11)]
+DOLLARS = "international dollars a day"
 _PPP_BY_POVERTY_LINE = {1.9: 2011, 2.15: 2017, 3.0: 2021}
-_GROUPS_IN = {"P": 100, "D": 10, "QU": 5, "Q": 4}
+_GDP_YEAR = 1970
+_CODES_IN_PWT = {"MMR": "BUR", "TWN": "OAN"}
 
 
-def _member(folder: Path, pattern: str, source: str) -> Member:
-    with minding_damage(folder, source):
-        found = find(folder, pattern)
-        if not found:
-            raise MissingData(f"no {source} table in {folder}; `ineqlib fetch {source}` downloads it")
-    return only([member for _, member in found])
+class Groups(NamedTuple):
+    """The mean incomes of one survey's groups, with their sizes and cut-offs where these are published."""
+
+    means: Array
+    sizes: Array | None = None
+    cutoffs: Array | None = None
+
+    def interpolated(self) -> Grouped:
+        """The distribution."""
+        return Grouped(self.means, weights=self.sizes, cutoffs=self.cutoffs)
 
 
-def _described(table: pd.DataFrame, member: Member, dropped: dict[str, int]) -> pd.DataFrame:
-    """One row a survey: country, name, year, welfare, level, gini (the publisher's) and distribution."""
-    if table.empty:
-        raise DataError(f"{member.path} holds no usable distribution")
-    table = table.sort_values(["country", "year", "welfare", "level"], ignore_index=True)
-    values = table.assign(distribution=[" ".join(f"{m:.6g}" for m in each._means) for each in table["distribution"]])
-    dropped = {reason: count for reason, count in dropped.items() if count}
-    table.attrs = {"dropped": dropped, "files": [member.path], "fingerprint": fingerprint(values)}
-    return table
+class Published(NamedTuple):
+    """What a reader finds in a table. `relative` says that it gives shares of income, and no amounts."""
+
+    surveys: list[dict[str, Any]]
+    unit: str = ""
+    notes: tuple[str, ...] = ()
+    relative: bool = False
 
 
-def load_pip(folder: Path) -> pd.DataFrame:
-    """The Poverty and Inequality Platform's surveys, in international dollars a day."""
-    return _read_pip(_member(folder, PIP_FILES, "pip")).copy()
+def survey(country: str, name: str, year: float, groups: Groups | str, **labels: Any) -> dict[str, Any]:
+    """One row of a table: its groups or, in their place, the reason why they cannot be used."""
+    row = {"country": country, "name": name, "year": int(year), "welfare": "income", "level": "national"}
+    return row | {"gini": np.nan} | labels | {"groups": groups}
 
 
-@while_unchanged(1)
-def _read_pip(member: Member) -> pd.DataFrame:
-    labels = {"country_code": "country", "country_name": "name", "welfare_type": "welfare", "reporting_level": "level"}
-    numbers = ["reporting_year", "mean", "gini", *_DECILES]
-    rows = read_table(member, [*numbers, "ppp_version", "poverty_line"], list(labels), ["ppp_version", "poverty_line"])
-    check_key(rows, ["welfare_type", "reporting_level", "reporting_year", "country_code"], member.path, "survey")
-    means = 10 * rows[_DECILES].mul(rows["mean"], axis=0)
-    complete = means.notna().all(axis=1)
-    rising = (means.diff(axis=1).iloc[:, 1:] >= 0).all(axis=1) & (means.iloc[:, 0] > 0)
-    table = rows.loc[rising, list(labels)].astype(str).rename(columns=labels)
-    table = table.assign(
-        year=rows.loc[rising, "reporting_year"].astype(int),
-        gini=rows.loc[rising, "gini"],
-        distribution=[Grouped(row) for row in means[rising].to_numpy()],
-    )
-    dropped = {"no deciles": int((~complete).sum()), "deciles that do not rise": int((complete & ~rising).sum())}
-    table = _described(table, member, dropped)
-    table.attrs["ppp_version"], note = _ppp_version(rows)
-    table.attrs["notes"] = [note]
-    return table
+def _deciles(means: Array) -> Groups | str:
+    if np.isnan(means).any():
+        return "no deciles"
+    return Groups(means) if means[0] > 0 and (np.diff(means) >= 0).all() else "deciles that do not rise"
 
 
-def _ppp_version(rows: pd.DataFrame) -> tuple[int | None, str]:
-    """The base year of the purchasing power parities, and how it is known. Each has its own default poverty line."""
-    if "ppp_version" in rows and rows["ppp_version"].nunique() == 1:
-        year = int(rows["ppp_version"].max())
-        return year, f"Amounts are in {year} PPP."
-    lines = rows["poverty_line"].dropna().unique() if "poverty_line" in rows else []
-    if len(lines) == 1 and lines[0] in _PPP_BY_POVERTY_LINE:
-        year = _PPP_BY_POVERTY_LINE[lines[0]]
-        return year, f"Amounts are in {year} PPP, as we infer from the file's poverty line of ${lines[0]:.2f} a day."
-    return None, "The file does not show the base year of its purchasing power parities."
-
-
-def load_eurostat(folder: Path) -> pd.DataFrame:
-    """Eurostat's table ilc_di01, in purchasing power standards a year.
-
-    Dimensions are found by their values, since their names and order change between releases.
-    """
-    return _read_eurostat(_member(folder, EUROSTAT_FILES, "eurostat")).copy()
-
-
-@while_unchanged(1)
-def _read_eurostat(member: Member) -> pd.DataFrame:
-    key, *years = (cell.strip() for cell in first_line(member.read(), member.path).split("\t"))
-    dimensions = key.partition("\\")[0].split(",")
-    if "geo" not in dimensions or not years or not all(year.isdigit() for year in years):
-        raise DataError(f"{member.path} is not Eurostat's TSV layout: its header starts {key[:60]!r}")
-    rows = read_table(member, [], [key, *years])
-    check_key(rows, key, member.path, "series")
-    codes = rows[key].astype(str).str.split(",", expand=True)
-    refuse(codes.notna().sum(axis=1) != len(dimensions), member.path, "the key does not match the header")
-
-    def dimension(value: str) -> pd.Series:
-        holding = [name for name in codes if codes[name].eq(value).any()]
-        if not holding:
-            raise DataError(f"{member.path} has no dimension with the code {value}")
-        return codes[holding[0]]
-
-    cells = rows[years].astype(object).fillna(":").stack().astype("str")
-    is_sound = cells.str.fullmatch(r"(-?\d+(\.\d+)?|:)( ?@?[A-Za-z]+)?")  # a figure, and perhaps its flags
-    refuse(~is_sound.groupby(level=0).all(), member.path, "a cell is neither a number nor ':'")
-    values = cells[~cells.str.startswith(":")].str.rstrip(f" @{string.ascii_letters}").astype(float)
-    row = values.index.get_level_values(0)
-    long = pd.DataFrame(
-        {
-            "country": codes[dimensions.index("geo")][row].to_numpy(),
-            "year": values.index.get_level_values(1).astype(int),
-            "kind": dimension("TC")[row].to_numpy(),
-            "quantile": dimension("D1")[row].to_numpy(),
-            "value": values.to_numpy(),
-        }
-    )[(dimension("PPS")[row] == "PPS").to_numpy()]
-    single = (long["country"].str.len() == 2) & ~long["country"].isin(["EU", "EA"])  # the rest are unions
-    figures: dict[tuple[str, int], dict[str, dict[str, float]]] = {}
-    for country, year, kind, quantile, value in long[single].itertuples(index=False):
-        figures.setdefault((country, year), {}).setdefault(kind, {})[quantile] = value
+def read_pip(member: Member) -> Published:
+    """The decile shares and the mean of each survey in the Poverty and Inequality Platform."""
+    labels = ["country_name", "welfare_type", "reporting_level", "country_code"]
+    shares, prices = [f"decile{number}" for number in range(1, 11)], ["ppp_version", "poverty_line"]
+    rows = read_table(member, ["reporting_year", "mean", "gini", *shares, *prices], labels, prices)
+    check_key(rows, ["reporting_year", *labels[1:]], member.path, "survey")
+    means = 10 * rows[shares].mul(rows["mean"], axis=0).to_numpy()
+    columns = rows[["reporting_year", "gini", *labels]].itertuples(index=False)
     surveys = [
-        (country, country, year, "income", "national", np.nan, grouped)
-        for (country, year), kinds in figures.items()
-        if (grouped := _from_cutoffs(kinds.get("TC", {}), kinds.get("SHARE", {}))) is not None
+        survey(country, name, year, _deciles(deciles), welfare=welfare, level=level, gini=gini)
+        for (year, gini, name, welfare, level, country), deciles in zip(columns, means, strict=True)
     ]
-    table = pd.DataFrame(surveys, columns=["country", "name", "year", "welfare", "level", "gini", "distribution"])
-    return _described(table, member, {"too few quantiles": len(figures) - len(table)})
+
+    # Each base year of the purchasing power parities has its own default poverty line.
+    stated, lines = (rows[name].dropna().unique() if name in rows else [] for name in prices)
+    if len(stated) == 1:
+        base, note = f"{stated[0]:.0f}", f"Amounts are in {stated[0]:.0f} PPP."
+    elif len(lines) == 1 and lines[0] in _PPP_BY_POVERTY_LINE:
+        base = str(_PPP_BY_POVERTY_LINE[lines[0]])
+        note = f"Amounts are in {base} PPP, as we infer from the file's poverty line of ${lines[0]:.2f} a day."
+    else:
+        base, note = "unknown", "The file does not show the base year of its purchasing power parities."
+    return Published(surveys, f"{DOLLARS}, in {base} PPP", (note,))
 
 
-def _rank(code: str) -> tuple[int, int]:
-    """The percentiles at which a quantile group such as D3 or P95 starts and ends."""
-    letters = re.sub(r"\d", "", code)
-    width = 100 // _GROUPS_IN[letters]
-    return (int(code[len(letters) :]) - 1) * width, int(code[len(letters) :]) * width
+def read_percentiles(member: Member) -> Published:
+    """The World Bank's hundred bins of each survey. They are only roughly equal, and tied incomes can merge some."""
+    labels = ["country_code", "welfare_type", "reporting_level"]
+    rows = read_table(member, ["year", "percentile", "avg_welfare", "pop_share", "quantile"], labels)
+    check_key(rows, [*labels, "year", "percentile"], member.path, "bin")
+    names = dict(read_summary("pip")[["country", "name"]].to_numpy()) | {"SOM": "Somalia"}  # the file has only codes
+    surveys = []
+    for (country, welfare, level, year), bins in rows.sort_values("percentile").groupby([*labels, "year"]):
+        groups = _bins(*(bins[column].to_numpy() for column in ("avg_welfare", "pop_share", "quantile")))
+        surveys.append(survey(country, names.get(country, country), year, groups, welfare=welfare, level=level))
+    return Published(surveys, DOLLARS, ("The file does not show the base year of its purchasing power parities.",))
 
 
-def _from_cutoffs(cutoffs: dict[str, float], shares: dict[str, float]) -> Grouped | None:
-    """Groups between the published cut-offs, with no income below zero.
-
-    A group's mean starts midway between its cut-offs. Shares are printed to one decimal, so a decile's
-    share moves the means within it only as far as is needed to round to it. The top group takes the rest.
-    """
-    deciles = [f"D{number}" for number in range(1, 11)]
-    if not (set(deciles[:-1]) <= set(cutoffs) and set(deciles) <= set(shares)):
-        return None
-    cuts = dict(
-        sorted((_rank(code)[1], value) for code, value in cutoffs.items() if re.fullmatch(r"(P|D|QU?)\d+", code))
-    )
-    cuts.pop(100, None)
-    ends, upper = np.array(list(cuts)), np.maximum(list(cuts.values()), 0)
-    if (np.diff(upper) < 0).any():
-        return None
-    lower, sizes, decile = np.append(0, upper[:-1]), np.diff(ends, prepend=0), (ends - 1) // 10
-    means, share = (lower + upper) / 2, np.array([shares[code] for code in deciles])
-    totals = np.bincount(decile, sizes * means, 10)
-    mean = totals[1:8].sum() / share[1:8].sum()  # the middle deciles, where the midpoint is most accurate
-    rounding = 0.5 if (share % 1 == 0).all() else 0.05
-    wanted = np.clip(totals, (share - rounding) * mean, (share + rounding) * mean)
-    room = np.bincount(decile, sizes * (upper - lower), 10)
-    pull = np.divide(wanted - totals, room, out=np.zeros(10), where=room > 0)
-    pull[9] = 0
-    means = means + np.clip(pull, -0.25, 0.25)[decile] * (upper - lower)
-    top = (share[9] * mean - totals[9]) / (100 - ends[-1])
-    if not top > upper[-1] > 0:
-        return None
-    return Grouped(np.append(means, top), weights=np.append(sizes, 100 - ends[-1]), cutoffs=upper)
+def _bins(means: Array, sizes: Array, limits: Array) -> Groups | str:
+    cutoffs = limits[:-1]
+    if np.isnan([*means, *cutoffs]).any() or not np.isclose(sizes.sum(), 1, atol=1e-3):
+        return "bins are missing"
+    if (means[:-1] > cutoffs).any() or (cutoffs > means[1:]).any():
+        return "means or limits out of order"
+    return Groups(means, sizes, cutoffs)
 
 
-def load_own_groups(path: str) -> pd.DataFrame:
+def read_jain(wiid: Member, pwt: Member) -> Published:
+    """Jain's (1975) national decile shares, as WIID holds them, scaled to real GDP per head in Penn World Table 5.6."""
+    accounts = read_table(pwt, ["year", "rgdpch"], ["wbcode"]).dropna()
+    gdp = dict(accounts.loc[accounts["year"] == _GDP_YEAR, ["wbcode", "rgdpch"]].to_numpy())
+
+    shares = [f"d{number}" for number in range(1, 11)]
+    labels = ["c3", "country", "reference_unit", "popcovr"]
+    rows = read_table(wiid, ["year", *shares], [*labels, "areacovr", "source_detailed"])
+    rows = rows[(rows["source_detailed"] == "Jain 1975") & (rows["areacovr"] == "All")]
+    surveys = []
+    for country, name, counted, coverage, year, *percents in rows[[*labels, "year", *shares]].to_numpy():
+        mean = gdp.get(_CODES_IN_PWT.get(country, country))
+        groups = _deciles(np.array(percents) / 10 * mean) if mean else f"no GDP for {_GDP_YEAR}"
+        surveys.append(survey(country, name, year, groups, counted=counted, coverage=coverage))
+    note = f"Whatever its year, each survey's shares are scaled to its country's real GDP per head in {_GDP_YEAR}."
+    return Published(surveys, "international dollars a year, at 1985 prices", (note,))
+
+
+def read_own_groups(member: Member) -> Published:
     """A table with a row a group: `country`, `mean` or `share`, and optionally `population` and `year`."""
-    member = own_file(path)
     optional = ["mean", "share", "population", "year"]
     rows = read_table(member, optional, ["country"], optional)
     amount = next((name for name in ("mean", "share") if name in rows), None)
@@ -183,18 +127,16 @@ def load_own_groups(path: str) -> pd.DataFrame:
     refuse(rows[["country", amount, "population", "year"]].isna().any(axis=1), member.path, "a value is missing")
     refuse(rows["population"] <= 0, member.path, "the group's population is not positive")
     surveys = []
-    for (country, year), groups in rows.groupby(["country", "year"]):
-        means, sizes = groups[amount], groups["population"]
-        place = f"{member.path}, rows from {groups.index[0]} ({country})"
+    for (country, year), part in rows.groupby(["country", "year"]):
+        means, sizes = part[amount].to_numpy(), part["population"].to_numpy()
+        place = f"{member.path}, rows from {part.index[0]} ({country})"
         if amount == "share":
             if not np.isclose(means.sum(), [1, 100], rtol=0.03).any():  # room for shares printed as whole percents
                 raise DataError(f"{place}: the shares add up to {means.sum():g}, not to 1 or 100")
             means = means / means.sum() / (sizes / sizes.sum())
         try:
-            surveys.append((country, country, int(year), "income", "national", np.nan, Grouped(means, weights=sizes)))
+            Groups(means, sizes).interpolated()
         except ValueError as error:
             raise DataError(f"{place}: {error}") from None
-    table = pd.DataFrame(surveys, columns=["country", "name", "year", "welfare", "level", "gini", "distribution"])
-    table = _described(table, member, {})
-    table.attrs["relative"] = amount == "share"
-    return table
+        surveys.append(survey(country, country, year, Groups(means, sizes)))
+    return Published(surveys, relative=amount == "share")

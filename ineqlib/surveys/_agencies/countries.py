@@ -1,23 +1,62 @@
-"""Many countries' distributions at once, from published groups or from the curves fitted to them."""
+"""Many countries' distributions at once, from published groups or from the summaries made of them."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._distributions.arrays import choice
+from ..._distributions.grouped import Grouped
 from ..._distributions.named import Dagum
+from ..._measures.preferences import Preference
+from ..._measures.rank import index_bounds, rank_index
 from ..._paths import data_folder
 from .. import _provenance
-from .._downloads.damage import damage_warnings
-from .._errors import MissingData
+from .._checks import fingerprint
+from .._downloads.damage import damage_warnings, minding_damage
+from .._errors import DataError, MissingData
+from .._files.archives import Member, find, only, while_unchanged
+from .._files.tables import own_file
+from .._known.facts import in_reference_run
 from .._known.summaries import read_summary
-from .aggregates import load_eurostat, load_own_groups, load_pip
+from .aggregates import DOLLARS, Published, read_jain, read_own_groups, read_percentiles, read_pip
+from .eurostat import read_eurostat
 
-PUBLISHERS = {"eurostat": ("Eurostat ilc_di01", load_eurostat), "pip": ("World Bank PIP", load_pip)}
-_PPP_OF_SUMMARY = 2017
+LABELS = ["country", "name", "year", "welfare", "level"]
+
+# The indices that a summary keeps as they were computed from the groups, since no fitted curve can give their bounds.
+KEPT_INDICES = {f"B*{h}": Preference.b_star(h) for h in (5, 2)} | {f"B{h}": Preference.b_moment(h) for h in (1, 2, 3)}
+
+
+class Publisher(NamedTuple):
+    """A published table: the patterns of its files' names, their reader, and its summary's unit if it has one."""
+
+    name: str
+    files: tuple[str, ...]
+    read: Callable[..., Published]
+    subject: str
+    summary_unit: str | None = None
+    keeps_indices: bool = False
+
+
+_PER_HEAD, _PPP_2017 = "household income or consumption per head", f"{DOLLARS}, in 2017 PPP"
+PUBLISHERS = {
+    "eurostat": Publisher(
+        "Eurostat ilc_di01",
+        (r"(?:estat_)?ilc_di01\.tsv",),
+        read_eurostat,
+        "equivalised disposable income",
+        "purchasing power standards a year",
+    ),
+    "pip": Publisher("World Bank PIP", (r"pip\.csv",), read_pip, _PER_HEAD, _PPP_2017),
+    "percentiles": Publisher(
+        "World Bank percentiles", (r"world_100bin\.csv",), read_percentiles, _PER_HEAD, _PPP_2017, keeps_indices=True
+    ),
+    "jain": Publisher("Jain's deciles", (r"wiid\.csv", r"pwt5\.6\.rda"), read_jain, "income scaled to real GDP"),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,11 +69,24 @@ class Countries:
         A row a survey: `country`, `name`, `year`, `welfare`, `level`, `gini` (the publisher's) and `distribution`.
     level
         "aggregates", or "summary" where each distribution is a fitted curve.
+    unusable
+        The surveys of the source that are not in `frame`, each with the `reason`.
+    unit
+        What the amounts are in; empty for a user's table.
+    relative
+        Whether the table gives shares alone, so that levels of income cannot be compared.
+    matches_reference
+        Whether the file gives the reference run's table; None for a summary, or a user's table.
     """
 
     frame: pd.DataFrame
     name: str
     level: str
+    unusable: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*LABELS, "reason"]))
+    unit: str = ""
+    relative: bool = False
+    matches_reference: bool | None = None
+    _record: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"Countries({self.name!r}, {self.level}, {len(self.frame):,} surveys)"
@@ -42,59 +94,120 @@ class Countries:
     def _repr_html_(self) -> str:
         return _provenance.as_html(self.provenance())
 
-    @property
-    def relative(self) -> bool:
-        """Whether the table gives shares alone, so that levels of income cannot be compared."""
-        return bool(self.frame.attrs.get("relative"))
-
-    @property
-    def unit(self) -> str:
-        """What the amounts are in, for a caption; empty for a user's table."""
-        if "ppp_version" in self.frame.attrs:
-            return f"international dollars a day, in {self.frame.attrs['ppp_version'] or 'unknown'} PPP"
-        return "purchasing power standards a year" if self.name == PUBLISHERS["eurostat"][0] else ""
-
-    @property
-    def matches_reference(self) -> bool | None:
-        """Whether the file gives the reference run's table; None for a summary, or a user's table."""
-        return _provenance.matches_reference(self.frame, self.name, self.level)
-
     def provenance(self) -> dict[str, Any]:
         """What a report says about these data."""
-        return _provenance.describe(self.frame, self.name, self.level)
+        return {
+            "name": self.name,
+            "label": self.name,
+            "level": self.level,
+            "subject": "income groups",
+            "unit": self.unit,
+            "rows": len(self.frame),
+            "fingerprint": "",
+            "revised": self.matches_reference is False,
+            "dropped": self.unusable["reason"].value_counts().to_dict(),
+            **{key: [] for key in ("files", "notes", "notices", "warnings", "caveats")},
+        } | self._record
+
+    @staticmethod
+    def rank_index(rows: pd.DataFrame, preference: Preference, truncation: float = 1.0) -> pd.DataFrame:
+        """The `value` of a rank index for some rows of `frame`, and the `least` and `most` that their groups allow.
+
+        `truncation` keeps only that poorest fraction of each population. There are no bounds then, nor where a
+        group's mean is negative. The summary of the percentiles has B*₅, B*₂, B₁, B₂ and B₃ as the groups gave them,
+        whole and cut at the median. Anything else on a summary is the fitted curve's value, without bounds.
+        """
+        ranks = np.linspace(0, 1, 11)
+        for name, kept in KEPT_INDICES.items():
+            stored = {f"{name} {truncation:g} {part}": part for part in ("value", "least", "most")}
+            if rows.columns.isin(stored).any() and np.allclose(preference(ranks), kept(ranks), rtol=1e-12):
+                return rows.reindex(columns=list(stored)).rename(columns=stored)
+
+        def measured(incomes: Any) -> tuple[float, ...]:
+            bounded = truncation == 1 and isinstance(incomes, Grouped) and incomes.quantile(0) >= 0
+            bounds = index_bounds(incomes, preference) if bounded else (np.nan, np.nan)
+            return rank_index(incomes.truncate(truncation), preference), *bounds
+
+        return pd.DataFrame(map(measured, rows["distribution"]), rows.index, ["value", "least", "most"], dtype=float)
 
 
 def countries(source: str = "pip", file: str = "") -> Countries:
-    """The surveys of "eurostat" or "pip" or, if `file` is given, of a user's table of groups.
+    """The surveys of a published source or, if `file` is given, of a user's table of groups.
 
-    That table has a row a group: `country`, `mean` or `share`, and optionally `population` and `year`.
-
-    Eurostat's ilc_di01.tsv needs the cut-offs and shares in PPS. The World Bank's pip.csv needs country_code,
-    country_name, reporting_year, reporting_level, welfare_type, mean, gini, and decile1 to decile10. It does not
-    state the base year of its prices, which is read from a column ppp_version, or else from the default poverty
-    line: $1.90, $2.15 and $3.00 a day for 2011, 2017 and 2021.
+    Parameters
+    ----------
+    source
+        "pip" has the World Bank's deciles, "percentiles" its percentiles, and "eurostat" Eurostat's quantiles.
+        Where their files are absent, a shipped summary stands in. "jain" has decile shares of around 1970, with
+        the columns `counted` and `coverage`; it has no summary, so its absence raises MissingData.
+    file
+        A table with a row a group: `country`, `mean` or `share`, and optionally `population` and `year`.
     """
-    table = Countries(load_own_groups(file), Path(file).name, "aggregates") if file else _published(source)
-    if not file:
-        table.frame.attrs["warnings"] = damage_warnings(data_folder())
+    if file:
+        table = _tabulated(read_own_groups, Path(file).name, "the table's own income groups", own_file(file))
+        table = replace(table, frame=table.frame.copy(), matches_reference=None)
+    else:
+        choice(source, "source", tuple(PUBLISHERS))
+        try:
+            table = load_published(source, data_folder())
+        except MissingData:
+            if PUBLISHERS[source].summary_unit is None:
+                raise
+            table = _summary(source)
+        table = replace(table, _record=table._record | {"warnings": damage_warnings(data_folder())})
     _provenance.announce(table.provenance(), log=True)
     return table
 
 
-def _published(source: str) -> Countries:
-    choice(source, "source", tuple(PUBLISHERS))
-    name, load = PUBLISHERS[source]
-    try:
-        return Countries(load(data_folder()), name, "aggregates")
-    except MissingData:
-        curves = read_summary(source)
-    models = [Dagum(*row) for row in curves[["a", "scale", "p"]].itertuples(index=False)]
-    frame = curves.assign(gini=np.nan, distribution=models)
-    frame.attrs = {
-        "files": [f"data/summaries/{source}.csv"],
-        "notes": ["Each country is a Dagum curve fitted to the published groups."],
-    }
-    if source == "pip":
-        frame.attrs["ppp_version"] = _PPP_OF_SUMMARY
-        frame.attrs["notes"].append(f"Amounts are in {_PPP_OF_SUMMARY} PPP.")
-    return Countries(frame, name, "summary")
+def load_published(source: str, folder: Path) -> Countries:
+    """A source's table, from its files in the folder."""
+    publisher = PUBLISHERS[source]
+    with minding_damage(folder, source):
+        found = [[member for _, member in find(folder, pattern)] for pattern in publisher.files]
+        if not all(found):
+            raise MissingData(f"no {source} table in {folder}; `ineqlib fetch {source}` downloads it")
+    table = _tabulated(publisher.read, publisher.name, publisher.subject, *map(only, found))
+    return replace(table, frame=table.frame.copy())
+
+
+@while_unchanged(len(PUBLISHERS))
+def _tabulated(read: Callable[..., Published], name: str, subject: str, *members: Member) -> Countries:
+    published = read(*members)
+    rows = pd.DataFrame(published.surveys)
+    usable = np.array([not isinstance(each["groups"], str) for each in published.surveys])
+    if not usable.any():
+        raise DataError(f"{members[0].path} holds no usable distribution")
+    order = ["country", "year", "welfare", "level"]
+    unusable = rows[~usable].rename(columns={"groups": "reason"}).sort_values(order, ignore_index=True)
+    frame = rows[usable].sort_values(order, ignore_index=True)
+    groups = frame.pop("groups")
+    digest = fingerprint(frame.assign(distribution=[" ".join(f"{m:.6g}" for m in each.means) for each in groups]))
+    frame["distribution"] = [each.interpolated() for each in groups]
+    files = [member.path for member in members]
+    return Countries(
+        frame,
+        name,
+        "aggregates",
+        unusable[[*LABELS, "reason"]],
+        published.unit,
+        published.relative,
+        in_reference_run(name, digest),
+        {"subject": subject, "files": files, "fingerprint": digest, "notes": list(published.notes)},
+    )
+
+
+def _summary(source: str) -> Countries:
+    publisher, rows, unusable = PUBLISHERS[source], read_summary(source), read_summary("unusable")
+    models = [Dagum(*row) for row in rows[["a", "scale", "p"]].itertuples(index=False)]
+    numbers = {column: pd.to_numeric(rows[column]) for column in rows.columns.drop(LABELS)}  # a blank is no bound
+    notes = ["Each country is a Dagum curve fitted to the published groups."]
+    if publisher.keeps_indices:
+        notes.append("The usual indices and their bounds were computed from the groups themselves.")
+    return Countries(
+        rows.assign(**numbers, gini=np.nan, distribution=models),
+        publisher.name,
+        "summary",
+        unusable[unusable["source"] == source].drop(columns="source").reset_index(drop=True),
+        publisher.summary_unit or "",
+        _record={"subject": publisher.subject, "files": [f"data/summaries/{source}.csv"], "notes": notes},
+    )

@@ -14,6 +14,8 @@ _SOURCE_IN_NAME = {
     "eusilc": r"silc|udb_c",
     "eurostat": r"ilc_di",
     "pip": r"\bpip\b",
+    "percentiles": r"\bpip\b|100bin",
+    "jain": r"wiid|pwt",
 }
 _WAVE_IN_NAME = re.compile(r"(?:datos_20|ecvb04_20|ecv_t._20|esudb|\bind|rfam|carcom|pesijack)(\d\d)(?!\d)(?!-\d)")
 

@@ -36,13 +36,13 @@ def fetch(
     fetcher = _Fetcher(folder, tell, timeout)
     failures: list[str] = []
     for each in read_manifest(manifest, source):
-        if not copies:
+        if not (copies or each.only_copies):
             failures += fetcher.from_agency(each, each.waves(waves))
             continue
         lacking = [wave for wave in each.waves(waves) if not each.copies(wave)]
         named = " ".join([each.name, *(str(wave) for wave in lacking if wave)])
         message = f"no copy of {named} is pinned; `ineqlib fetch {named}` asks the agency"
-        pinned = [wave for wave in each.waves(waves) if wave and wave not in lacking]
+        pinned = [wave for wave in each.waves(waves) if wave not in lacking]
         if lacking and (waves or (source and not pinned)):
             raise ValueError(message)
         failures += fetcher.from_copies(each, pinned) if pinned else []
@@ -64,15 +64,17 @@ class _Fetcher:
             pinned = source.copies(wave)
             if (self.folder / download.file).exists():
                 self.tell(f"  {download.file} is there already")
+            elif wave is None and containers(source.name, wave, self.folder):
+                self.tell(f"  {source.name} is there already, under another name or folder")
             elif pinned and all(map(self._is_in_place, pinned)):
-                self.tell(f"  {wave} is there already, as the pinned copies")
+                self.tell(f"  {wave or source.name} is there already, as the pinned copies")
             elif failure := self._get(download):
                 way_out = f"\n  Or get pinned third-party copies: {source.command(wave, copies=True)}"
                 yield failure + way_out if pinned else failure
             elif (state := holding(source, wave, self.folder)).reference == "differs":
                 self.tell(f"  {state.name} differs from the reference run's. {state.advice}")
 
-    def from_copies(self, source: Source, waves: Sequence[int]) -> Iterator[str]:
+    def from_copies(self, source: Source, waves: Sequence[int | None]) -> Iterator[str]:
         self.tell(f"{source.notice}\n{_THIRD_PARTY}")
         for wave in waves:
             pinned = source.copies(wave)
@@ -80,10 +82,10 @@ class _Fetcher:
             wanted = [each for each in pinned if self.folder / each.file not in in_place]
             taken = {self.folder / each.file for each in wanted if (self.folder / each.file).exists()}
             if not wanted:
-                self.tell(f"  {wave} is there already")
+                self.tell(f"  {wave or source.name} is there already")
             elif others := (containers(source.name, wave, self.folder) | taken) - in_place:
                 yield (
-                    f"{source.name} {wave}: {', '.join(map(str, sorted(others)))} would be a second version of it.\n"
+                    f"{source.label(wave)}: {', '.join(map(str, sorted(others)))} would be a second version of it.\n"
                     "  Move that out of the data folder, or give the copies a folder of their own with --data"
                 )
             else:

@@ -1,14 +1,15 @@
 """What the data folder holds, whether it is the reference run's, and how to get the rest."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-
-import pandas as pd
+from typing import Any
 
 from .._agencies import ecv as _ecv
 from .._agencies import shiw as _shiw
-from .._agencies.countries import PUBLISHERS
+from .._agencies.countries import PUBLISHERS, load_published
 from .._errors import DataError, MissingData
+from .._files.archives import find
 from .._known.summaries import read_summary
 from .damage import damage_warnings
 from .manifest import Source, read_manifest
@@ -36,29 +37,35 @@ def inventory(manifest: Path, folder: Path) -> list[Holding]:
     return holdings
 
 
-def containers(source: str, wave: int, folder: Path) -> set[Path]:
-    """The files and archives in the folder that hold a part of a wave."""
-    parts = _FILES_BY_WAVE[source](folder).get(wave, {}) if source in _FILES_BY_WAVE else {}
+def containers(source: str, wave: int | None, folder: Path) -> set[Path]:
+    """The files and archives in the folder that hold a part of a wave or of a table."""
+    if source in PUBLISHERS:
+        return {member.container for pattern in PUBLISHERS[source].files for _, member in find(folder, pattern)}
+    parts = _FILES_BY_WAVE[source](folder).get(wave or 0, {}) if source in _FILES_BY_WAVE else {}
     return {member.container for members in parts.values() for member in members}
 
 
 def holding(source: Source, wave: int | None, folder: Path) -> Holding:
     """The state of one wave, found by loading it."""
-    name = f"{source.name.upper()} {wave}" if wave else PUBLISHERS.get(source.name, [source.name])[0]
+    publisher = PUBLISHERS.get(source.name)
+    name = publisher.name if publisher else source.label(wave).upper()
     known = read_summary("fingerprints").set_index("data")["fingerprint"]
     expected = known[[each.partition(",")[0] == name for each in known.index]]
     copies = source.command(wave, copies=True) if source.copies(wave) else ""
     try:
-        frame = _load(source.name, wave, folder)
+        record = _load(source.name, wave, folder)
     except MissingData:
-        ways = f"{source.command(wave)}, or {copies} for the reference run's bytes" if copies else source.command(wave)
-        return Holding(name, "missing" if expected.empty else "summary", advice=ways)
+        ways = source.command(wave)
+        if copies and not source.only_copies:
+            ways += f", or {copies} for the reference run's bytes"
+        summarised = publisher.summary_unit is not None if publisher else not expected.empty
+        return Holding(name, "summary" if summarised else "missing", advice=ways)
     except DataError as error:
         return Holding(name, "unusable", advice=str(error))
 
     level = "microdata" if wave else "aggregates"
-    advice = [warning for warning in frame.attrs.get("warnings", ()) if warning not in damage_warnings(folder)]
-    fingerprints = {frame.attrs["fingerprint"]}
+    advice = [warning for warning in record.get("warnings", ()) if warning not in damage_warnings(folder)]
+    fingerprints = {record["fingerprint"]}
     if wave and f"{name}, adults" in expected:
         try:
             fingerprints.add(_ecv.read_ecv(wave, folder, "adults").attrs["fingerprint"])
@@ -73,13 +80,14 @@ def holding(source: Source, wave: int | None, folder: Path) -> Holding:
     return Holding(name, level, "differs", " ".join(advice))
 
 
-def _load(source: str, wave: int | None, folder: Path) -> pd.DataFrame:
+def _load(source: str, wave: int | None, folder: Path) -> Mapping[Any, Any]:
+    """The fingerprint and the warnings of a wave or table, among other facts."""
     if not folder.is_dir():
         raise MissingData(f"there is no folder {folder} yet")
     if source == "ecv" and wave:
-        return _ecv.read_ecv(wave, folder, "persons")
+        return _ecv.read_ecv(wave, folder, "persons").attrs
     if source == "shiw" and wave:
-        return _shiw.read_shiw(wave, folder)
+        return _shiw.read_shiw(wave, folder).attrs
     if source in PUBLISHERS:
-        return PUBLISHERS[source][1](folder)
+        return load_published(source, folder).provenance()
     raise MissingData(f"ineqlib has no loader for {source}")

@@ -45,6 +45,11 @@ class Source:
         """Its title, terms and citation."""
         return f"{self._field('title')}\n  Terms: {self._field('terms')}\n  Cite as: {self._field('citation')}"
 
+    @property
+    def only_copies(self) -> bool:
+        """Whether we know no address of its publisher's, so that the pinned copies are the only way to get it."""
+        return "pinned" in self.entry and "url" not in self.entry
+
     def waves(self, named: Sequence[int] = ()) -> list[int | None]:
         """The waves named, or else those of the reference run."""
         if "waves" not in self.entry:
@@ -65,19 +70,26 @@ class Source:
         return Download(*(_filled(self._field(key, entry), wave) for key in ("url", "file", "expect")))
 
     def copies(self, wave: int | None) -> list[Download]:
-        """The pinned copies of a wave's files, if there are any."""
-        copies = self.entry.get("copies", {})
+        """The pinned copies of a wave's files or of a table's, if there are any."""
         if wave is None:
-            return []
+            pinned = self.entry.get("pinned", [])
+            return [
+                Download(self._field("url", each), self._field("file", each), sha256=self._field("sha256", each))
+                for each in pinned
+            ]
+        copies = self.entry.get("copies", {})
         return [
             Download(_filled(self._field("url", copies), wave, name), f"{self.name}/{name}", sha256=sha256)
             for name, sha256 in copies.get("sha256", {}).get(str(wave), {}).items()
         ]
 
+    def label(self, wave: int | None) -> str:
+        """A wave as the command line names it."""
+        return f"{self.name} {wave}" if wave else self.name
+
     def command(self, wave: int | None, *, copies: bool = False) -> str:
         """The command that downloads a wave, in backticks."""
-        words = ["ineqlib fetch", "--copies" if copies else "", self.name, str(wave or "")]
-        return f"`{' '.join(filter(None, words))}`"
+        return f"`ineqlib fetch {'--copies ' if copies else ''}{self.label(wave)}`"
 
 
 def _filled(template: str, wave: int, name: str = "") -> str:

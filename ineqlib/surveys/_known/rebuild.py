@@ -9,6 +9,10 @@ shiw.csv
     The same, by wave and area.
 eurostat.csv, pip.csv
     The three parameters of a Dagum curve fitted to one country and year.
+percentiles.csv
+    The same, and five indices computed from the percentiles: whole, with their bounds, and cut at the median.
+unusable.csv
+    A survey of those three sources that has no usable distribution, with the reason.
 profiles.csv
     One wave's population total, households, spread of weights, mean and Gini index.
 fingerprints.csv
@@ -22,7 +26,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._agencies.countries import PUBLISHERS
+from .._agencies.countries import KEPT_INDICES, LABELS, PUBLISHERS, Countries, load_published
 from .._agencies.ecv import ecv_waves, read_ecv
 from .._agencies.shiw import read_shiw, shiw_waves
 from .._errors import MissingData
@@ -71,12 +75,15 @@ def rebuild_summaries(folder: Path, out: Path, tell: Callable[[str], None]) -> N
             before, now = (set(zip(t["wave"], t["view"], strict=True)) for t in (pd.read_csv(kept), table))
             if lost := sorted({wave for wave, _ in before - now}):
                 raise MissingData(f"{folder} lacks {survey.upper()} files of {lost}; to drop them, delete {kept} first")
-    for source, (name, load) in PUBLISHERS.items():
-        tell(name)
-        surveys = load(folder)
-        fingerprints[name] = surveys.attrs["fingerprint"]
-        curves = pd.DataFrame([asdict(_summaries.fit_curve(groups)) for groups in surveys["distribution"]])
-        results[source] = surveys.drop(columns=["gini", "distribution"]).join(curves[["a", "scale", "p"]])
+    unusable = {}
+    for source, publisher in PUBLISHERS.items():
+        tell(publisher.name)
+        published = load_published(source, folder)
+        fingerprints[publisher.name] = published.provenance()["fingerprint"]
+        if publisher.summary_unit is not None:
+            results[source] = _curves(published).join(_indices(published) if publisher.keeps_indices else [])
+            unusable[source] = published.unusable
+    results["unusable"] = pd.concat(unusable, names=["source"]).reset_index("source")
     results["fingerprints"] = pd.DataFrame(fingerprints.items(), columns=["data", "fingerprint"])
     results["profiles"] = pd.DataFrame(profiles)
     for name, table in results.items():
@@ -88,3 +95,18 @@ def _profile(frame: pd.DataFrame) -> dict[str, Any]:
     attrs = frame.attrs
     figures = {name: attrs["profile"].get(name) for name in ("persons", "households", "spread", "mean", "gini")}
     return {"survey": attrs["source"], **{name: attrs[name] for name in ("wave", "income_year", "series")}, **figures}
+
+
+def _curves(published: Countries) -> pd.DataFrame:
+    curves = pd.DataFrame([asdict(_summaries.fit_curve(groups)) for groups in published.frame["distribution"]])
+    return published.frame[LABELS].join(curves[["a", "scale", "p"]])
+
+
+def _indices(published: Countries) -> pd.DataFrame:
+    """The columns that `Countries.rank_index` looks for on a summary."""
+    parts = [
+        published.rank_index(published.frame, preference, truncation).add_prefix(f"{name} {truncation:g} ")
+        for truncation in (1, 0.5)
+        for name, preference in KEPT_INDICES.items()
+    ]
+    return pd.concat(parts, axis="columns").dropna(axis="columns", how="all").round(5)
