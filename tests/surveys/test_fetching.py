@@ -237,7 +237,9 @@ def test_the_shipped_manifest_is_complete():
             official = [] if source.only_copies else [source.from_agency(wave)]
             for download in (*official, *source.copies(wave)):
                 assert download.url.startswith("https://")
-                assert download.file.startswith({"percentiles": "pip/", "jain": ("wiid/", "pwt/")}.get(name, f"{name}/"))
+                assert download.file.startswith(
+                    {"percentiles": "pip/", "jain": ("wiid/", "pwt/")}.get(name, f"{name}/")
+                )
     files = [sources["ecv"].from_agency(wave).file for wave in (2007, 2008)]
     assert files == ["ecv/ecvb04_2007.zip", "ecv/datos_2008.zip"]
 

@@ -65,7 +65,7 @@ def read_pip(member: Member) -> Published:
     ]
 
     # Each base year of the purchasing power parities has its own default poverty line.
-    stated, lines = (rows[name].dropna().unique() if name in rows else [] for name in prices)
+    stated, lines = (column.dropna().unique() for _, column in rows.reindex(columns=prices).items())
     if len(stated) == 1:
         base, note = f"{stated[0]:.0f}", f"Amounts are in {stated[0]:.0f} PPP."
     elif len(lines) == 1 and lines[0] in _PPP_BY_POVERTY_LINE:
