@@ -2,15 +2,13 @@
 
 import gc
 import os
-import sys
 from pathlib import Path
 
 import pytest
 
-# As in the notebooks' kernels: on products this small, BLAS's threads only spin, and slow the other test process.
+# On products this small, BLAS's threads only spin, and slow the other test process.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
-sys.modules.setdefault("rfc3987_syntax", None)  # as in a run: jsonschema would take seconds to import it
 gc.set_threshold(50_000)
 
 _NAMED = os.environ.get("INEQLIB_DATA")
@@ -47,6 +45,17 @@ def later():
     """The folder of SHIW 2016 and the two releases of 2020, which lies beside the raw files."""
     _needed((_RAW.parent / "later" / "shiw-2016").is_dir(), "the SHIW's later waves")
     return _RAW.parent / "later"
+
+
+@pytest.fixture
+def records(monkeypatch):
+    """What a Report shows, as it would in a notebook in which no data have been loaded."""
+    from ineqlib import _records
+
+    shown = []
+    monkeypatch.setattr(_records, "emit", lambda record, _: _records.is_silent.get() or shown.append(record) or True)
+    monkeypatch.setattr(_records, "loaded", {})
+    return shown
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 """Running a notebook's cells in this process, where a test can patch the library."""
 
 import json
+import os
 from unittest import mock
 
 import matplotlib as mpl
@@ -8,7 +9,7 @@ from matplotlib import pyplot as plt
 
 from ineqlib import _records
 from ineqlib._paths import NOTEBOOKS
-from ineqlib.report import _figures
+from ineqlib.report import _figures, _study
 
 mpl.use("agg")
 
@@ -21,10 +22,11 @@ def cells_of(name):
 class Run:
     """What a notebook showed. It stops at the heading `until`; figures are rendered only if `draw` is set.
 
-    `edit` maps a piece of a cell's code to the code that a user would put in its place.
+    `edit` maps a piece of a cell's code to the code that a user would put in its place. `edit_study` does the
+    same in the study that a review runs.
     """
 
-    def __init__(self, name, *, draw=False, until=None, edit=None, **parameters):
+    def __init__(self, name, *, draw=False, until=None, edit=None, edit_study=None, **parameters):
         self.records, self.scope, self.prose = [], {}, ""
         cells = cells_of(name)
         for old, new in (edit or {}).items():
@@ -32,8 +34,17 @@ class Run:
             cell["source"] = cell["source"].replace(old, new)
         if until:
             cells = cells[: next(at for at, cell in enumerate(cells) if f"## {until}" in cell["source"])]
+        compiled, unused = _study._compiled, dict(edit_study or {})
+
+        def edited(source):
+            for old in [old for old in unused if old in source]:
+                source = source.replace(old, unused.pop(old))
+            return source
+
         with (
-            mock.patch.object(_records, "emit", lambda record, _: self.records.append(record) or True),
+            mock.patch.object(_records, "emit", self._emit),
+            mock.patch.object(_study, "_compiled", lambda source, place: compiled(edited(source), place)),
+            mock.patch.dict(os.environ, INEQLIB_NOTEBOOK_DIR=str(NOTEBOOKS)),
             mock.patch.object(_figures, "render", _figures.render if draw else lambda *_, **__: {"svg": ""}),
             mock.patch.dict(_records.loaded, clear=True),
             mpl.rc_context(),
@@ -41,6 +52,7 @@ class Run:
             for cell in cells:
                 self._run(cell, parameters)
         plt.close("all")
+        assert not unused, f"the study has no code like {list(unused)}"
         report = self.scope["report"]
         self.tables, self.figures = report.tables, report.figures
         self.claims = report.verdicts.to_dict("index")
@@ -48,6 +60,11 @@ class Run:
         self.conclusions = {record["rank"]: record["status"] for record in self.all("conclusion")}
         said = ("text", "caption", "because", "caveat")
         self.text = " ".join(record[key] for record in self.records for key in said if key in record)
+
+    def _emit(self, record, _shown):
+        if not _records.is_silent.get():
+            self.records.append(record)
+        return True
 
     def _run(self, cell, parameters):
         if cell["cell_type"] == "markdown":

@@ -3,7 +3,22 @@
 from ._claims import printed
 from ._classes import income_classes
 from ._report import Report
-from ._text import listed, p_value, show, tested
+from ._study import run_study
+from ._text import direction, listed, p_value, show, significance, stated, tested
 from ._verdicts import Holds, Unchecked
 
-__all__ = ["Holds", "Report", "Unchecked", "income_classes", "listed", "p_value", "printed", "show", "tested"]
+__all__ = [
+    "Holds",
+    "Report",
+    "Unchecked",
+    "direction",
+    "income_classes",
+    "listed",
+    "p_value",
+    "printed",
+    "run_study",
+    "show",
+    "significance",
+    "stated",
+    "tested",
+]

@@ -44,6 +44,9 @@ class Claim:
     fault: str = ""
     severity: str = ""
     extraction: str = ""
+    table: str = ""
+    row: str = ""
+    column: str = ""
 
     @property
     def is_figure(self) -> bool:
@@ -93,6 +96,10 @@ def read_claims(file: Path) -> dict[str, Claim]:
         if claim.id in claims:
             raise ValueError(f"{file.name}, row {number}: the id {claim.id} has occurred before")
         claims[claim.id] = claim
+    places = [(claim.table, claim.row, claim.column) for claim in claims.values() if claim.table]
+    for table, row_label, column in places:
+        if places.count((table, row_label, column)) > 1:
+            raise ValueError(f"{file.name}: two claims stand in row {row_label!r}, column {column!r} of {table}")
     for claim in claims.values():
         for name in REFERENCE.findall(claim.identity):
             if name not in claims or not claims[name].is_figure:
@@ -149,6 +156,8 @@ def _claim(row: Mapping[str, str]) -> Claim:
             )
     elif claim.identity:
         raise ValueError(f"a {claim.kind} has no identity; only a printed figure does")
+    if len({bool(claim.table), bool(claim.row), bool(claim.column)}) > 1:
+        raise ValueError("a claim's place in a printed table needs all three of table, row and column")
     if claim.kind == "derived" and not claim.identity:
         raise ValueError("a derived figure needs its identity")
     return claim

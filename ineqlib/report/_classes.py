@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._inference.estimates import Estimate
+from .. import Estimate
 
 
 def income_classes(thresholds: Any) -> pd.Series:

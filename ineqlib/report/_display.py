@@ -11,7 +11,8 @@ import jinja2
 from markupsafe import Markup, escape
 
 from ._comparison import MARKS, limits_of, to_printed_digits
-from ._verdicts import ADVERSE, VERDICTS
+from ._footnotes import notes
+from ._verdicts import ADVERSE, VERDICTS, cases_note
 
 _WORTH = {
     "constant": "a constant or a definition",
@@ -20,7 +21,14 @@ _WORTH = {
     "tuned": "tuned to the printed figure",
 }
 _SEVERITY = {"slip": "a slip", "substance": "of substance"}
-_CASES_TRIED = re.compile(r"Numerical check in ([\d,]+) cases, not a proof\. ?")
+_EVIDENCE = {
+    "exact": "by algebra",
+    "printed": "against the paper's other figures",
+    "microdata": "on the survey",
+    "summary": "on a grouped summary",
+    "aggregates": "on published tables",
+}
+_STYLED = ("table", "comparison", "claims", "conclusion", "warning", "finding")
 
 
 def tally(rows: Iterable[Mapping[str, str]]) -> dict[str, int]:
@@ -36,8 +44,8 @@ def place(row: Mapping[str, str]) -> str:
 
 def found(row: Mapping[str, str]) -> str:
     """What was computed, for a reader."""
-    if row["computed"] == "holds" and (tried := _CASES_TRIED.search(row["note"])):
-        return f"Holds in all {tried[1]} cases tried"
+    if row.get("cases"):
+        return f"Holds in all {int(row['cases']):,} cases tried"
     text = to_printed_digits(row, 2)
     if limits := limits_of(row, text):
         return f"{text} (95% interval {limits})"
@@ -49,12 +57,18 @@ def found(row: Mapping[str, str]) -> str:
 
 def noted(row: Mapping[str, str]) -> str:
     """A row's note, without what `found` says already."""
-    return _CASES_TRIED.sub("", row["note"]).strip()
+    return row["note"].replace(cases_note(int(row.get("cases") or 0)), "").strip()
+
+
+def reasons(conclusion: Mapping[str, Any]) -> str:
+    """Why a conclusion has its status."""
+    premises = f"The facts that it cites {conclusion['premises']}." if conclusion.get("premises") else ""
+    return " ".join(filter(None, (premises, conclusion["because"], conclusion["caveat"])))
 
 
 def qualifiers(row: Mapping[str, str]) -> list[str]:
     """What a verdict is worth, and of which kind an error is."""
-    words = [row["evidence"], _WORTH.get(row["worth"], ""), _SEVERITY.get(row["severity"], "")]
+    words = [_EVIDENCE.get(row["evidence"], ""), _WORTH.get(row["worth"], ""), _SEVERITY.get(row["severity"], "")]
     if row["extraction"]:
         words.append("perhaps only in our copy of the text")
     return list(filter(None, words))
@@ -77,7 +91,7 @@ def environment(*packages: str) -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters |= {each.__name__: each for each in (tally, place, found, noted, qualifiers)}
+    templates.filters |= {each.__name__: each for each in (tally, place, found, noted, notes, qualifiers, reasons)}
     templates.filters["raised"] = _raised
     templates.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
     templates.globals |= {"adverse": ADVERSE, "marks": MARKS}
@@ -92,8 +106,7 @@ def _templates() -> jinja2.Environment:
 def as_html(record: Mapping[str, Any]) -> str:
     """A record for JupyterLab, marked so that text between dollar signs is not typeset."""
     html = _templates().get_template("exhibits.html").module.exhibit(record)  # type: ignore[attr-defined]
-    has_style = record["kind"] in ("table", "comparison", "claims", "conclusion", "warning", "finding")
-    style = f"<style>{_templates().get_template('exhibits.css').render()}</style>" if has_style else ""
+    style = f"<style>{_templates().get_template('exhibits.css').render()}</style>" if record["kind"] in _STYLED else ""
     return f'<div class="ineqlib tex2jax_ignore mathjax_ignore">{style}{html}</div>'
 
 
@@ -101,14 +114,15 @@ def as_text(record: Mapping[str, Any]) -> str:
     """A record for a terminal or a plain-text export."""
     match record["kind"]:
         case "table" | "comparison":
-            return "\n".join([record["caption"], *_grid(record), *record["notes"]])
+            return "\n".join([record["caption"], *_grid(record), *notes(record)])
         case "figure":
-            return " ".join([record["caption"], *record["notes"]])
+            return " ".join([record["caption"], *notes(record)])
+        case "caveats":
+            return " ".join(notes(record))
         case "claims":
             return "\n".join(_verdict_line(row) for row in record["rows"])
         case "conclusion":
-            said = (f"{record['status'].capitalize()}: {record['text']}", record["because"], record["caveat"])
-            return " ".join(filter(None, said))
+            return f"{record['status'].capitalize()}: {record['text']} {reasons(record)}".strip()
     return str(record["text"])
 
 

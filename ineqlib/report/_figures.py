@@ -4,8 +4,6 @@ import base64
 import io
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from ._text import listed
@@ -15,8 +13,6 @@ _SAVING: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "ineqlib",
     "pdf.fonttype": 42,
-    "figure.autolayout": False,  # with these two off, `set_layout_engine(None)` leaves no engine
-    "figure.constrained_layout.use": False,
 }
 
 
@@ -28,44 +24,15 @@ def render(figure: Any, pdf: bool) -> dict[str, str]:
     box = None if figure.get_layout_engine() else "tight"  # without an engine, labels may lie outside the figure
     with matplotlib.rc_context(_SAVING), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the reader's browser supplies the fonts
-        with _layout_solved(figure):
-            text = io.StringIO()
-            no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-            figure.savefig(text, format="svg", bbox_inches=box, metadata=no_metadata)
-            files["svg"] = re.sub(r'(?<= d=")[^"]*', lambda path: _SURPLUS.sub("", path[0]), text.getvalue())
-            if pdf:
-                content = io.BytesIO()
-                with _fonts_without_layout_tables():
-                    figure.savefig(content, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
-                files["pdf"] = base64.b64encode(content.getvalue()).decode()
+        text = io.StringIO()
+        no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        figure.savefig(text, format="svg", bbox_inches=box, metadata=no_metadata)
+        files["svg"] = re.sub(r'(?<= d=")[^"]*', lambda path: _SURPLUS.sub("", path[0]), text.getvalue())
+        if pdf:
+            content = io.BytesIO()
+            figure.savefig(content, format="pdf", bbox_inches=box, metadata={"CreationDate": None})
+            files["pdf"] = base64.b64encode(content.getvalue()).decode()
     return files
-
-
-@contextmanager
-def _layout_solved(figure: Any) -> Iterator[None]:
-    """Solve the layout once. While a figure has an engine, even "none", each saving starts with a trial drawing."""
-    engine = figure.get_layout_engine()
-    if engine:
-        engine.execute(figure)
-    figure.set_layout_engine(None)
-    try:
-        yield
-    finally:
-        figure.set_layout_engine(engine)
-
-
-@contextmanager
-def _fonts_without_layout_tables() -> Iterator[None]:
-    """A PDF places each glyph itself. Cutting a font's layout tables down for it takes a third of a figure's time."""
-    from fontTools.subset import Options
-
-    dropped = getattr(Options, "_drop_tables_default", [])  # matplotlib has no setting for this
-    usual = len(dropped)
-    dropped += ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    try:
-        yield
-    finally:
-        del dropped[usual:]
 
 
 def described(figure: Any) -> str:

@@ -7,9 +7,19 @@ from functools import cache
 from typing import Any
 
 from ._comparison import MARKS
+from ._footnotes import notes
 from ._tables import DIGIT_SPACE, POINT_SPACE, Cell
 
-_OURS = {DIGIT_SPACE: r"\phantom{0}", POINT_SPACE: r"\phantom{.}", "−": "$-$", "✗": r"$\times$", "[": "{[}", "*": "{*}"}
+_THIN_SPACE = "\u2009"
+_OURS = {
+    _THIN_SPACE: r"\,",
+    DIGIT_SPACE: r"\phantom{0}",
+    POINT_SPACE: r"\phantom{.}",
+    "−": "$-$",
+    "✗": r"$\times$",
+    "[": "{[}",
+    "*": "{*}",
+}
 _SCRIPTS = {"<sub>": r"\textsubscript", "<super>": r"\textsuperscript"}
 _WIDEST_TEXT = 40  # a column with longer text wraps
 
@@ -44,7 +54,8 @@ def latex(table: Mapping[str, Any], label: str) -> str:
             lines.append(_line([_limits(cell) for cell in row]))
     lines.append(r"\bottomrule")
     tabular = "\n".join([rf"\begin{{tabular}}{{{_alignment(table)}}}", *lines, r"\end{tabular}"])
-    notes = rf"\par\smallskip{{\footnotesize {escaped(' '.join(table['notes']))}\par}}" if table["notes"] else ""
+    said = " ".join(notes(table, alone=True))
+    below = rf"\par\smallskip{{\footnotesize {escaped(said)}\par}}" if said else ""
     parts = [
         "% Needs the packages amssymb, booktabs and graphicx.",
         r"\begin{table}[htbp]",
@@ -53,7 +64,7 @@ def latex(table: Mapping[str, Any], label: str) -> str:
         rf"\label{{tab:{re.sub(r'[^A-Za-z0-9:-]', '-', label)}}}",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         tabular + "}",
-        notes,
+        below,
         r"\end{table}",
     ]
     return "\n".join(filter(None, parts)) + "\n"

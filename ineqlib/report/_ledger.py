@@ -7,9 +7,20 @@ from typing import Any
 
 import pandas as pd
 
-from .._inference.estimates import Estimate
+from .. import Estimate
 from ._claims import Claim
-from ._verdicts import ADVERSE, NOT_COVERED, Evidence, Row, Unchecked, cross_check, judge, no_worse_than_its_source
+from ._verdicts import ADVERSE, Evidence, Row, cross_check, judge, no_worse_than_its_source, not_covered
+
+PREMISES = {
+    "stands": "hold",
+    "stands with a caveat": "hold with a caveat",
+    "does not stand": "do not hold",
+    "is not established": "are not established",
+    "cannot be checked": "cannot be checked",
+}
+"""What is said of the premises of a judgement or a dispute, by the status that they would earn as a conclusion."""
+
+STATUSES = (*PREMISES, "is a judgement", "is a dispute")
 
 
 class Ledger:
@@ -20,18 +31,18 @@ class Ledger:
         self.rows: dict[str, Row] = {}
         for claim in claims.values():
             if claim.kind != "derived":
-                self.rows[claim.id] = judge(claim, Unchecked(NOT_COVERED), "exact")
+                self.rows[claim.id] = not_covered(claim)
             if claim.identity:
                 row = cross_check(claim, claims)
                 self.rows[row["id"]] = row
 
-    def settle(self, values: Mapping[str, Any], evidence: Evidence, departure: str) -> list[Row]:
+    def settle(self, values: Mapping[str, Any], evidence: Evidence, departure: str, same_sample: bool) -> list[Row]:
         """Judge the claims that `values` reaches, and return their rows with those of the identities it names."""
         reached = []
         for claim in self._named(values):
             value = None if claim.kind == "derived" else find(values, claim)
             if value is not None:
-                self.rows[claim.id] = judge(claim, value, evidence, departure)
+                self.rows[claim.id] = judge(claim, value, evidence, departure, same_sample=same_sample)
                 reached.append(claim)
         judged = dict(self.rows)
         for _ in reached:  # a figure may follow from one that itself follows from another
@@ -58,6 +69,28 @@ class Ledger:
                 raise self._unknown(pattern)
             found |= rows
         return list(found.values())
+
+    def printed_table(self, name: str) -> pd.DataFrame:
+        """The ids of the claims that the file places in a printed table, with its rows and columns in their order."""
+        cells = {(claim.row, claim.column): claim.id for claim in self.claims.values() if claim.table == name}
+        if not cells:
+            tables = ", ".join(dict.fromkeys(claim.table for claim in self.claims.values() if claim.table))
+            raise ValueError(f"no claim stands in the table {name!r}; the file of claims has: {tables or 'none'}")
+        rows, columns = (list(dict.fromkeys(labels)) for labels in zip(*cells, strict=True))
+        return pd.DataFrame([[cells.get((row, column)) for column in columns] for row in rows], rows, columns)
+
+    def layout_of(self, prefix: str, table: pd.DataFrame) -> pd.DataFrame:
+        """The ids of the printed figures that a table's cells stand for, without rows or columns that have none."""
+        figures = {name for name, claim in self.claims.items() if claim.is_figure and not claim.table}
+
+        def claim_at(row: Any, column: Any) -> str | None:
+            either_way = (f"{prefix}.{row}.{column}", f"{prefix}.{column}.{row}")
+            return next((name for name in either_way if name in figures), None)
+
+        if not any(name.startswith(f"{prefix}.") for name in figures):
+            return pd.DataFrame()
+        ids = [[claim_at(row, column) for column in table.columns] for row in table.index]
+        return pd.DataFrame(ids, table.index, table.columns).dropna(how="all").dropna(how="all", axis="columns")
 
     def _named(self, prefixes: Iterable[str]) -> list[Claim]:
         names = [str(prefix) for prefix in prefixes]
@@ -111,8 +144,9 @@ def standing(essential: Sequence[Row], qualifying: Sequence[Row], caveat: str) -
     """A conclusion's status and its caveat, from the rows that it rests on and those that can only qualify it."""
     if any(_is_error_of_substance(row) for row in essential):
         return "does not stand", caveat
-    if any(row["verdict"] == "unchecked" for row in essential):
-        return "cannot be checked", caveat
+    if unchecked := [row for row in essential if row["verdict"] == "unchecked"]:
+        is_tested = all(row["reason"] == "inconclusive" for row in unchecked)
+        return "is not established" if is_tested else "cannot be checked", caveat
     rows = [*essential, *qualifying]
     if any(row["evidence"] in ("summary", "aggregates") for row in essential):
         caveat = f"{caveat} It was checked on grouped data only.".strip()

@@ -10,12 +10,13 @@ import pandas as pd
 
 from .. import _records
 from .._distributions.arrays import choice
-from .._inference.caveats import each_once
-from . import _figures
+from . import _figures, _sources
 from ._claims import beside_notebook, read_claims, shipped
 from ._comparison import comparison_record
 from ._display import as_html, as_text
-from ._ledger import Ledger, standing
+from ._footnotes import Footnotes
+from ._ledger import PREMISES, Ledger, standing
+from ._sources import Provenance
 from ._tables import Formats, flattened, in_full, styled_html, table_record
 from ._verdicts import Evidence
 
@@ -35,7 +36,7 @@ class Report:
         The citation to stand under the title.
     evidence
         What `check` takes the values to come from, unless told. By default it is "microdata", or the level of
-        the surveys loaded if that is lower.
+        the report's data if that is lower; see `uses`.
 
     Attributes
     ----------
@@ -54,6 +55,9 @@ class Report:
         file = shipped(name) if claims is None else beside_notebook(claims)
         self._ledger = Ledger(read_claims(file) if file else {})
         self._evidence, self._departure = evidence, ""
+        self._declared: dict[str, Provenance] = {}
+        self._said: set[str] = set()
+        self._footnotes = Footnotes()
         self.tables: dict[str, pd.DataFrame] = {}
         self.figures: dict[str, Any] = {}
         _records.emit({"kind": "opening", "paper": paper, "rows": list(self._ledger.rows.values())}, {})
@@ -62,6 +66,26 @@ class Report:
     def verdicts(self) -> pd.DataFrame:
         """Every claim's verdict so far, by id."""
         return pd.DataFrame.from_dict(self._ledger.rows, orient="index").drop(columns="id", errors="ignore")
+
+    def uses(self, *data: Any) -> None:
+        """Name the report's data: surveys, their waves or tables of countries, singly or in lists and mappings.
+
+        The page's provenance, its caveats and the evidence of its verdicts then come from these alone. What a
+        reader must know of them is shown once. A report that is never told takes all the data loaded so far.
+        """
+        sources = _sources.provenances(data)
+        for source in sources:
+            self._declared[source["name"]] = source
+            _records.emit({"kind": "data", **source, "declared": True}, {})
+        for part in _sources.parts_of(data):
+            for kind in ("warning", "notice"):
+                for text in getattr(part, f"{kind}s", ()):
+                    if text not in self._said:
+                        self._said.add(text)
+                        _show({"kind": kind, "text": text})
+        cited = self._footnotes.cite(caveat for source in sources for caveat in source.get("caveats", ()))
+        if new := [footnote for footnote in cited if footnote["is_new"]]:
+            _show({"kind": "caveats", "footnotes": new})
 
     def title(self, text: str) -> None:
         """The report's title, where it follows the parameters. It replaces the notebook's first heading."""
@@ -75,6 +99,21 @@ class Report:
         """Something to know before trusting the results. It is repeated at the top of the page."""
         _show({"kind": "warning", "text": text})
 
+    def leave_out(self, reason: str) -> bool:
+        """If there is a `reason`, such as `Survey.lacks` gives, say it in place of this section of the page.
+
+        Returns whether there is one. The cell then skips its work: `if not report.leave_out(reason): ...`.
+        """
+        if reason:
+            _show({"kind": "left out", "text": reason})
+        return bool(reason)
+
+    def stop(self, reason: str) -> None:
+        """If there is a `reason`, say it and end the notebook here. The run succeeds, and the page ends with it."""
+        if reason:
+            _show({"kind": "stop", "text": reason})
+            raise SystemExit
+
     def finding(
         self, text: str, *, main: bool = False, under: Literal["reproduced", "not reproduced"] | None = None
     ) -> None:
@@ -85,35 +124,53 @@ class Report:
         choice(under, "under", ("reproduced", "not reproduced", None))
         _show({"kind": "finding", "text": text, "main": main, "under": under or ""})
 
-    def table(self, table: Any, name: str, caption: str, formats: Formats = "", *, about: str = "") -> None:
+    def table(self, table: Any, name: str, caption: str, formats: Formats = "", *, about: Any = "") -> None:
         """Show a DataFrame, Series or Estimate; a run saves it as CSV and LaTeX under `name`.
 
         A cell may hold an Estimate, which is shown with its interval. `formats` is a format such as ".3f", or
         "p" for p-values; or a mapping to formats from row labels, headers and, for all the rest, "". A pandas
         Styler is shown as styled, and its data are saved.
 
-        The caveats of all the data loaded stand below the intervals. `about`, such as "ECV", keeps those of the
-        data whose name starts so.
+        `about` gives the data that the table is made from, as to `uses`. They are named in a line below it, and
+        only their caveats are marked. Text such as "ECV" picks the report's data whose names start so.
         """
         styled = styled_html(table) if hasattr(table, "set_table_styles") else ""
         frame = flattened(table.data if styled else table)
-        record = table_record(frame, formats)
-        _explain_intervals(record, about)
+        record = self._annotated(table_record(frame, formats, self._footnotes), about)
         self.tables[_file_name(name)] = in_full(frame).infer_objects()
         _show({"kind": "table", "name": name, "caption": caption, "styled": styled, **record})
 
-    def figure(self, figure: Any, name: str, caption: str, *, alt: str = "") -> None:
-        """Show a matplotlib figure, or the figure of an Axes; a run saves it as PDF and SVG under `name`."""
+    def figure(
+        self,
+        figure: Any,
+        name: str,
+        caption: str,
+        *,
+        alt: str = "",
+        about: Any = "",
+        intervals: bool = False,
+        redraws: str = "",
+    ) -> None:
+        """Show a matplotlib figure, or the figure of an Axes; a run saves it as PDF and SVG under `name`.
+
+        `about` is as for `table`. `intervals` says that the figure draws estimates: if the data give them
+        intervals, a note explains those. `redraws` names the figure of a paper that this one can be laid beside.
+        """
         if not hasattr(getattr(figure, "figure", None), "savefig"):
             raise TypeError(f"a figure is a matplotlib Figure or Axes, not a {type(figure).__name__}")
         figure = self.figures[_file_name(name)] = figure.figure
         if pyplot := sys.modules.get("matplotlib.pyplot"):
             pyplot.close(figure)  # or Jupyter would show it again at the end of the cell
+        if _records.is_silent.get():
+            return
         files = _figures.render(figure, pdf="INEQLIB_NOTEBOOK_DIR" in os.environ)
-        notes = _interval_caveats() if re.search(r"\b(interval|band)s?\b", caption) else []
+        levels = {source["level"] for source in self._sources(about)}
+        record = {"notes": [], "intervals": intervals and (not levels or "microdata" in levels)}
+        record = self._annotated(record, about, "Bars and bands are 95% intervals.")
+        caption = f"{caption} This redraws {redraws}." if redraws else caption
         alt = alt or _figures.described(figure) or caption
         _records.emit({"kind": "drawing"}, {"image/svg+xml": files.pop("svg"), "text/plain": f"[{alt}]"})
-        _show({"kind": "figure", "name": name, "caption": caption, "alt": alt, "notes": notes, **files})
+        _show({"kind": "figure", "name": name, "caption": caption, "alt": alt, **record, **files})
 
     def recipe(self, **choices: tuple[Any, Any]) -> None:
         """Declare the paper's recipe, as in `wave=(wave, 1995)`: this run's choice, then the paper's.
@@ -132,6 +189,7 @@ class Report:
         *,
         caption: str = "",
         labels: Mapping[Any, str] | None = None,
+        same_sample: bool = False,
     ) -> None:
         """Compare computed values with the printed ones, and show the verdicts.
 
@@ -139,29 +197,31 @@ class Report:
         an Estimate, a statement `Holds`, a formula a DataFrame of cases, and any claim `Unchecked`. A DataFrame
         of figures is also shown beside the printed table, under `caption` and with `labels` for its rows and
         columns. An Estimate is shown with its interval, here and in `compare`. A list of ids in place of `values`
-        checks only the paper against itself.
+        checks only the paper against itself. `same_sample` says that the data are the paper's own rows, so that
+        sampling noise excuses no gap.
         """
         if not isinstance(values, Mapping | pd.Series):
             rows = self._ledger.identities([values] if isinstance(values, str) else values)
         else:
-            evidence = evidence or self._evidence or _lowest_level()
+            evidence = evidence or self._evidence or _sources.lowest_level(self._sources())
             choice(evidence, "evidence", get_args(Evidence))
             values = dict(values.items())
-            rows = self._ledger.settle(values, evidence, self._departure)
+            rows = self._ledger.settle(values, evidence, self._departure, same_sample)
             for prefix, table in values.items():
-                if isinstance(table, pd.DataFrame) and not (layout := self._layout(prefix, table)).empty:
+                if isinstance(table, pd.DataFrame) and not (layout := self._ledger.layout_of(prefix, table)).empty:
                     named = layout.rename(index=labels or {}, columns=labels or {})
                     self.compare(named, f"printed_{prefix}", caption or "The printed table beside ours.")
         if rows:
             _show({"kind": "claims", "rows": rows})
 
-    def compare(self, layout: pd.DataFrame, name: str, caption: str) -> None:
-        """Show claims already checked in a paper's own layout: each cell of `layout` is a claim's id, or empty.
+    def compare(self, layout: pd.DataFrame | str, name: str, caption: str, *, about: Any = "") -> None:
+        """Show claims already checked in a paper's own layout, each printed figure beside ours.
 
-        A statement that ends in ": yes" or ": no" is shown as that answer, beside ours.
+        `layout` is the name of a `table` in the file of claims, or a DataFrame whose cells are claims' ids or
+        empty. A statement that ends in ": yes" or ": no" is shown as that answer. `about` is as for `table`.
         """
-        record = comparison_record(layout, self._ledger.rows)
-        _explain_intervals(record)
+        layout = self._ledger.printed_table(layout) if isinstance(layout, str) else layout
+        record = self._annotated(comparison_record(layout, self._ledger.rows), about)
         _show({"kind": "comparison", "name": _file_name(name), "caption": caption, "styled": "", **record})
 
     def conclusion(
@@ -174,33 +234,53 @@ class Report:
         qualified_by: Iterable[str] = (),
         because: str = "",
         caveat: str = "",
+        kind: Literal["claim", "judgement", "dispute"] = "claim",
+        splits: int | None = None,
     ) -> None:
         """One of the paper's own conclusions, in our words. Its status is computed from the verdicts so far.
 
         It does not stand if a claim that it `rests_on` is wrong by more than a slip, and cannot be checked if
-        one is unchecked. A remark, a doubt on a claim in `qualified_by`, or a `caveat` makes it stand with a
-        caveat. `because` gives the evidence in a sentence. The study's page opens with these, by `rank`.
+        one is unchecked, or is not established if each of those is inconclusive. A remark, a doubt on a claim in
+        `qualified_by`, or a `caveat` makes it stand with a caveat. `because` gives the evidence in a sentence.
+
+        No computation settles a judgement of what is better, or a dispute about a convention. A conclusion of
+        that `kind` has it as its status, and the rule above says what its premises are worth. Conclusions are
+        listed by `rank`; one that `splits` a claim off another rank follows that one.
         """
+        choice(kind, "kind", ("claim", "judgement", "dispute"))
         essential, qualifying = self._ledger.matching(rests_on), self._ledger.matching(qualified_by)
         if not essential:
             raise ValueError("a conclusion must rest on at least one claim")
         status, caveat = standing(essential, qualifying, caveat)
+        status, premises = (status, "") if kind == "claim" else (f"is a {kind}", PREMISES[status])
         ids = list(dict.fromkeys(row["id"] for row in (*essential, *qualifying)))
         said = {"text": text, "where": where, "because": because, "caveat": caveat}
-        _show({"kind": "conclusion", "rank": rank, "status": status, "claims": ids, **said})
+        graded = {"status": status, "nature": kind, "premises": premises, "claims": ids}
+        _show({"kind": "conclusion", "rank": rank, "splits": splits, **graded, **said})
 
-    def _layout(self, prefix: str, table: pd.DataFrame) -> pd.DataFrame:
-        """The ids of the printed figures that a table's cells stand for, without rows or columns that have none."""
-        figures = {name for name, claim in self._ledger.claims.items() if claim.is_figure}
+    def _sources(self, about: Any = "") -> list[Provenance]:
+        """The provenance of the data that an exhibit is about."""
+        if not isinstance(about, str):
+            return _sources.provenances(about)
+        known = self._declared or _records.loaded
+        concerned = [source for name, source in known.items() if name.startswith(about)]
+        if about and not concerned:
+            raise ValueError(f"about={about!r} starts the name of no data that are loaded: {list(known)}")
+        return concerned
 
-        def claim_at(row: Any, column: Any) -> str | None:
-            either_way = (f"{prefix}.{row}.{column}", f"{prefix}.{column}.{row}")
-            return next((name for name in either_way if name in figures), None)
-
-        if not any(name.startswith(f"{prefix}.") for name in figures):
-            return pd.DataFrame()
-        ids = [[claim_at(row, column) for column in table.columns] for row in table.index]
-        return pd.DataFrame(ids, table.index, table.columns).dropna(how="all").dropna(how="all", axis="columns")
+    def _annotated(
+        self, record: dict[str, Any], about: Any, key: str = "Below each estimate is its 95% interval."
+    ) -> dict[str, Any]:
+        """An exhibit with what stands below it: its source, the `key` to its intervals, and its footnotes."""
+        sources = self._sources(about)
+        notes = [] if isinstance(about, str) else [_sources.source_line(sources)]
+        caveats = []
+        if record["intervals"]:
+            caveats = [caveat for source in sources for caveat in source.get("caveats", ())]
+            unplaced = _sources.mark_labels(record, sources, self._footnotes)
+            notes.append(key + self._footnotes.marks(unplaced))
+        footnotes = self._footnotes.cite([*caveats, *record.pop("caveats", ())])
+        return record | {"notes": [*notes, *record["notes"]], "footnotes": footnotes}
 
 
 def _show(record: dict[str, Any]) -> None:
@@ -213,21 +293,3 @@ def _file_name(name: str) -> str:
     if not (isinstance(name, str) and _FILE_NAME.fullmatch(name)):
         raise ValueError(f"an exhibit's name becomes a file's: use letters, digits, _ and -, not {name!r}")
     return name
-
-
-def _lowest_level() -> Evidence:
-    levels = {data["level"] for data in _records.loaded.values()}
-    return "summary" if "summary" in levels else "aggregates" if "aggregates" in levels else "microdata"
-
-
-def _explain_intervals(record: dict[str, Any], about: str = "") -> None:
-    """Open the notes of a table that has intervals with what they are, and with the data's caveats."""
-    if record["intervals"]:
-        record["notes"] = ["Below each estimate is its 95% interval.", *_interval_caveats(about), *record["notes"]]
-
-
-def _interval_caveats(about: str = "") -> list[str]:
-    concerned = [data for name, data in _records.loaded.items() if name.startswith(about)]
-    if about and not concerned:
-        raise ValueError(f"about={about!r} starts the name of no data that are loaded: {list(_records.loaded)}")
-    return list(each_once(*(data.get("caveats", ()) for data in concerned)))

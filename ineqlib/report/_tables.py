@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .._inference.estimates import Estimate
-from .._inference.names import about
+from .. import Estimate
+from ._footnotes import Footnotes
 from ._text import point_and_limits, show
 
 Formats: TypeAlias = str | Mapping[Any, str]
@@ -67,23 +67,32 @@ def in_full(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(columns, axis="columns")
 
 
-def table_record(frame: pd.DataFrame, formats: Formats) -> dict[str, Any]:
-    """What the pages need to print a flattened table and to save it."""
+def table_record(frame: pd.DataFrame, formats: Formats, footnotes: Footnotes) -> dict[str, Any]:
+    """What the pages need to print a flattened table and to save it. `caveats` are those marked on its cells."""
     specs = {"": formats} if isinstance(formats, str) else {_header(key): spec for key, spec in formats.items()}
-    shown, header = frame.head(_SHOWN_ROWS), list(frame.columns)
-    labels = [str(label) for label in shown.iloc[:, 0]]
+    is_empty = frame.map(_is_missing).all().to_numpy() & (len(frame) > 0)
+    is_empty[0] = False  # the first column names the rows
+    shown = frame.loc[:, ~is_empty].head(_SHOWN_ROWS)
+    header, labels = list(shown.columns), [str(label) for label in shown.iloc[:, 0]]
     columns, numeric = [], []
+    caveats: list[str] = []
     for at, name in enumerate(header):
         values = shown.iloc[:, at].tolist()
         is_label = at == 0 and len(header) > 1 and all(isinstance(value, int | np.integer) for value in values)
         numeric.append(not is_label and not any(isinstance(value, str | bool | np.bool_) for value in values))
-        cells = [
-            {"text": str(value)} if is_label else _cell(value, specs.get(label, specs.get(name)), specs.get("", ""))
-            for label, value in zip(labels, values, strict=True)
-        ]
+        cells = []
+        for label, value in zip(labels, values, strict=True):
+            own_spec = specs.get(label, specs.get(name))
+            cell = {"text": str(value)} if is_label else _cell(value, own_spec, specs.get("", ""))
+            if isinstance(value, Estimate) and value.caveats:
+                cell["limits" if cell["limits"] else "text"] += footnotes.marks(value.caveats)
+                caveats += value.caveats
+            cells.append(cell)
         columns.append(aligned(cells) if numeric[-1] else cells)
 
-    notes = _caveats(frame)
+    notes = []
+    if is_empty.any():
+        notes.append(f"These data give no values for: {'; '.join(frame.columns[is_empty])}.")
     if len(frame) > _SHOWN_ROWS:
         notes.append(f"The first {_SHOWN_ROWS} rows are shown; the CSV file has all {len(frame):,}.")
     full = in_full(frame)
@@ -93,27 +102,14 @@ def table_record(frame: pd.DataFrame, formats: Formats) -> dict[str, Any]:
         "numeric": numeric,
         "rows": [list(row) for row in zip(*columns, strict=True)],
         "notes": notes,
+        "caveats": caveats,
         "intervals": full.shape[1] > frame.shape[1],
         "csv": to_csv([list(full.columns), *full.itertuples(index=False, name=None)]),
     }
 
 
-def _caveats(frame: pd.DataFrame) -> list[str]:
-    """Each caveat of the table's estimates, after the cells that it concerns unless it concerns all."""
-    cells = frame.to_numpy(dtype=object)
-    places = [at for at, cell in np.ndenumerate(cells) if isinstance(cell, Estimate)]
-    columns = {column for _, column in places}
-    concerned: dict[str, list[Any]] = {}
-    for row, column in places:
-        labels = _row_labels(cells[row, : min(columns)]) or (f"row {row + 1}",)
-        for caveat in cells[row, column].caveats:
-            concerned.setdefault(caveat, []).append(labels + (frame.columns[column],) * (len(columns) > 1))
-    return [caveat if len(names) == len(places) else about(names, caveat) for caveat, names in concerned.items()]
-
-
-def _row_labels(leading: Any) -> tuple[Any, ...]:
-    """A row's first cell, and its second if that is a name too, as in a table of pairs."""
-    return tuple(leading[: 2 if len(leading) > 1 and isinstance(leading[1], str) else 1])
+def _is_missing(value: Any) -> bool:
+    return pd.isna(value.value if isinstance(value, Estimate) else value) is True
 
 
 def _cell(value: Any, own_spec: str | None, usual_spec: str) -> Cell:

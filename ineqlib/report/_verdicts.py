@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
-from .._inference.estimates import Estimate
+from .. import Estimate
 from ._claims import Claim
 from ._formulas import implied, shortfall, spelt_out
 
@@ -38,34 +38,49 @@ class Holds:
 
 @dataclass(frozen=True)
 class Unchecked:
-    """Why a claim gets no grade. `found`, a number or a `Holds`, is then shown beside the printed value."""
+    """Why a claim gets no grade. `found`, a number or a `Holds`, is then shown beside the printed value.
+
+    A claim is `inconclusive` if it was tested and the evidence does not decide it, as when reasonable tests
+    disagree. A conclusion that rests on it "is not established", where otherwise it "cannot be checked".
+    """
 
     reason: str
     found: Any = None
+    inconclusive: bool = False
 
 
 @dataclass(frozen=True)
 class _Outcome:
-    computed: str
-    matches: bool
+    """What a comparison found. `cases` counts those in which a formula held."""
+
+    computed: str = ""
+    matches: bool = False
     near: bool = False
     within_noise: bool = False
-    method: str = ""
+    cases: int = 0
     limits: tuple[str, str] = ("", "")
 
 
-def judge(claim: Claim, value: Any, evidence: Evidence, departure: str = "") -> Row:
+def not_covered(claim: Claim) -> Row:
+    """The row of a claim that no cell has reached."""
+    return _row(claim, claim.id, _Outcome(), "unchecked", "", NOT_COVERED, "not covered")
+
+
+def judge(claim: Claim, value: Any, evidence: Evidence, departure: str = "", *, same_sample: bool = False) -> Row:
     """A claim against its computed value. `departure` says how the run leaves the paper's recipe, if it does."""
-    if departure and evidence not in BASES and not isinstance(value, Unchecked):
-        value = Unchecked(f"Not on the paper's recipe: {departure}.", value)
+    is_off_recipe = bool(departure) and evidence not in BASES
     if isinstance(value, Unchecked):
+        is_tested = value.inconclusive and not is_off_recipe and evidence not in _APPROXIMATE
+        reason = "inconclusive" if is_tested else "given"
         if value.found is None:
-            return _row(claim, claim.id, "", "unchecked", "", value.reason)
-        found = _compare(claim, value.found)
-        return _row(claim, claim.id, found.computed, "unchecked", evidence, value.reason, found.limits)
+            return _row(claim, claim.id, _Outcome(), "unchecked", "", value.reason, reason)
+        return _row(claim, claim.id, _compare(claim, value.found), "unchecked", evidence, value.reason, reason)
 
     outcome = _compare(claim, value)
-    method = outcome.method or _APPROXIMATE.get(evidence, "")
+    if is_off_recipe:
+        note = f"Not on the paper's recipe: {departure}."
+        return _row(claim, claim.id, outcome, "unchecked", evidence, note, "recipe")
+    method = cases_note(outcome.cases) or _APPROXIMATE.get(evidence, "")
     if evidence in BASES:
         verdict = "reproduced" if outcome.matches else "erratum"
     elif evidence in _APPROXIMATE:
@@ -74,11 +89,16 @@ def judge(claim: Claim, value: Any, evidence: Evidence, departure: str = "") -> 
         verdict = "reproduced"
     elif outcome.near:
         verdict = "close"
-    elif outcome.within_noise:
-        verdict, method = "unchecked", _WITHIN_NOISE
+    elif outcome.within_noise and not same_sample:
+        return _row(claim, claim.id, outcome, "unchecked", evidence, _WITHIN_NOISE, "noise")
     else:
         verdict = "differs"
-    return _row(claim, claim.id, outcome.computed, verdict, evidence, method, outcome.limits)
+    return _row(claim, claim.id, outcome, verdict, evidence, method)
+
+
+def cases_note(cases: int) -> str:
+    """What a formula's check in several cases is worth."""
+    return f"Numerical check in {cases:,} cases, not a proof." if cases > 1 else ""
 
 
 def cross_check(claim: Claim, claims: Mapping[str, Claim]) -> Row:
@@ -87,19 +107,20 @@ def cross_check(claim: Claim, claims: Mapping[str, Claim]) -> Row:
     verdict = "reproduced" if least <= high and low <= most else "erratum"
     method = f"From the paper's own figures: {spelt_out(claim.identity, claims)}."
     name = claim.id if claim.kind == "derived" else f"{claim.id}.identity"
-    return _row(claim, name, f"{centre:.10g}", verdict, "printed", method)
+    return _row(claim, name, _Outcome(f"{centre:.10g}"), verdict, "printed", method)
 
 
 def no_worse_than_its_source(claim: Claim, row: Row, rows: Mapping[str, Row]) -> Row:
     """A figure derived from others cannot differ where they do not: its arithmetic only magnifies their gap."""
     sources = {rows[name]["verdict"] for name in claim.follows.split() if name in rows}
     miscalculated = rows.get(f"{claim.id}.identity", {}).get("verdict") in ADVERSE
-    is_far = row["verdict"] == "differs" or _WITHIN_NOISE in row["note"]
+    is_far = row["verdict"] == "differs" or row["reason"] == "noise"
     if not is_far or miscalculated or sources & set(ADVERSE) or sources <= {"reproduced"}:
         return row
     verdict = "unchecked" if "unchecked" in sources else "close"
     method = f"It is derived from a figure that is {verdict}, and only magnifies that gap."
-    return _row(claim, claim.id, row["computed"], verdict, row["evidence"], method, (row["lower"], row["upper"]))
+    outcome = _Outcome(row["computed"], limits=(row["lower"], row["upper"]))
+    return _row(claim, claim.id, outcome, verdict, row["evidence"], method)
 
 
 def _compare(claim: Claim, value: Any) -> _Outcome:
@@ -117,8 +138,7 @@ def _compare(claim: Claim, value: Any) -> _Outcome:
 def _formula(claim: Claim, cases: pd.DataFrame) -> _Outcome:
     worst = shortfall(claim.printed, cases)
     if not worst:
-        method = f"Numerical check in {len(cases):,} cases, not a proof." if len(cases) > 1 else ""
-        return _Outcome("holds", True, method=method)
+        return _Outcome("holds", True, cases=len(cases))
     computed = f"fails, by up to {worst:.3g}"
     if claim.corrected and shortfall(claim.corrected, cases):
         computed += "; the proposed correction fails too"
@@ -136,9 +156,8 @@ def _figure(claim: Claim, value: Any) -> _Outcome:
     return _Outcome(f"{point:.10g}", low <= point <= high, near, lower <= printed <= upper, limits=limits)
 
 
-def _row(
-    claim: Claim, name: str, computed: str, verdict: str, evidence: str, method: str, limits: tuple[str, str] = ("", "")
-) -> Row:
+def _row(claim: Claim, name: str, outcome: _Outcome, verdict: str, evidence: str, method: str, reason: str = "") -> Row:
+    """A row of verdicts. `reason` says in a word why it is unchecked, and `method` says so, or how, in a sentence."""
     if verdict in ADVERSE and claim.severity == "remark":
         verdict = "remark"
     adverse, wrong = verdict in ADVERSE, verdict in ("erratum", "differs")
@@ -162,7 +181,7 @@ def _row(
         "where": claim.where,
         "what": claim.what,
         "printed": claim.printed,
-        "computed": computed,
+        "computed": outcome.computed,
         "verdict": verdict,
         "evidence": evidence,
         "conclusion": claim.conclusion if wrong else "",
@@ -174,6 +193,8 @@ def _row(
         "fault": (claim.fault or claim.id) if adverse else "",
         "severity": claim.severity if wrong else "",
         "extraction": claim.extraction if wrong else "",
-        "lower": limits[0],
-        "upper": limits[1],
+        "lower": outcome.limits[0],
+        "upper": outcome.limits[1],
+        "reason": reason,
+        "cases": str(outcome.cases) if outcome.cases > 1 else "",
     }

@@ -12,20 +12,12 @@ import pytest
 import ineqlib as iq
 from ineqlib import _records
 from ineqlib._runs.prose import prose_html
-from ineqlib.report import Report, listed, show
+from ineqlib.report import Report, direction, listed, show, significance, stated
 from ineqlib.report._display import as_html, as_text
 from ineqlib.report._latex import latex
 from ineqlib.report._tables import DIGIT_SPACE, POINT_SPACE, to_csv
 
 AWKWARD = ["<script>alert(1)</script>", r"$\frac{1$ and $5", "=1+1", "_hidden", "50% & Ñ #1", "{{ 7 * 7 }}", "[a]"]
-
-
-@pytest.fixture
-def records(monkeypatch):
-    shown = []
-    monkeypatch.setattr(_records, "emit", lambda record, _: shown.append(record) or True)
-    monkeypatch.setattr(_records, "loaded", {})
-    return shown
 
 
 @pytest.fixture
@@ -71,24 +63,6 @@ def test_an_estimate_is_saved_with_its_limits(records):
     (row,) = csv.DictReader(io.StringIO(records[-1]["csv"]))
     assert [float(cell) for cell in row.values()] == pytest.approx([3, *estimate.interval()])
     assert list(row) == ["Mean", "Mean, lower", "Mean, upper"]
-
-
-def test_a_surveys_caveat_stands_beside_its_intervals_only(records):
-    _records.loaded["wave"] = {"level": "microdata", "caveats": ["It has no clusters."]}
-    Report().table(iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4), by=list("aabb")), "t", "")
-    assert "It has no clusters." in records[-1]["notes"]
-    Report().table(pd.Series([1.0]), "t", "")
-    assert records[-1]["notes"] == []
-
-
-def test_a_table_about_one_survey_has_only_its_caveats(records):
-    for name in ("ECV 2021", "SHIW 1995"):
-        _records.loaded[name] = {"level": "microdata", "caveats": [f"{name} has no clusters."]}
-    means = iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4), by=list("aabb"))
-    Report().table(means, "t", "", about="ECV")
-    assert records[-1]["notes"][1:] == ["ECV 2021 has no clusters."]
-    with pytest.raises(ValueError, match=r"'EVC'.*SHIW 1995"):
-        Report().table(means, "t", "", about="EVC")
 
 
 def test_decimal_points_line_up(records):
@@ -140,13 +114,14 @@ def test_a_printed_table_stands_beside_ours_with_its_disagreements_marked(compar
     ],
 )
 def test_our_interval_stands_beside_a_printed_figure(records, tmp_path, printed, scale, ours):
-    _records.loaded["wave"] = {"level": "microdata", "caveats": ["It has no clusters."]}
+    _records.loaded["wave"] = {"name": "wave", "level": "microdata", "caveats": ["It has no clusters."]}
     (tmp_path / "printed.csv").write_text(f"id,printed\nt.mean.North,{printed}\n")
     mean = scale * iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4))  # 3 ± 3.437
     Report(claims=tmp_path / "printed.csv").check({"t": pd.DataFrame({"North": [mean]}, index=["mean"])})
     table, verdicts = records[-2:]
     assert as_text(table).splitlines()[3].endswith(ours)
-    assert table["notes"][:2] == ["Below each estimate is its 95% interval.", "It has no clusters."]
+    assert "Below each estimate is its 95% interval.ᵃ" in as_text(table)
+    assert as_text(table).endswith("ᵃ It has no clusters.")
     assert f"(95% interval {table['rows'][0][2]['limits']})" in as_html(verdicts)
 
 
@@ -204,3 +179,47 @@ def test_a_limit_just_below_zero_keeps_its_sign_and_no_interval_is_a_point():
     assert show(mean - lower - 1e-5, ".2f").endswith(f"(−0.00 to {upper - lower:.2f})")
     assert show(mean - lower + 1e-5, ".2f").endswith(f"(0.00 to {upper - lower:.2f})")
     assert show(iq.estimate(iq.mean, [2, 2, 2, 2], design), ".2f") == "2.00"
+
+
+def test_no_interval_is_narrower_than_its_digits():
+    mean = 5 + iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4)) / 1000  # 5.003 ± 0.0034
+    assert show(mean, ".1f") == "5.003 (5.000 to 5.006)"
+    assert show(mean / 100, ".0%") == "5.003% (5.000% to 5.006%)"
+
+
+def test_a_column_without_values_is_named_and_left_to_the_file(records):
+    Report().table(pd.DataFrame({"Gap": [0.5], "p": [np.nan]}, index=["North"]), "t", "")
+    assert records[-1]["header"] == ["", "Gap"]
+    assert records[-1]["notes"] == ["These data give no values for: p."]
+    assert records[-1]["csv"] == ",Gap,p\nNorth,0.5,\n"
+
+
+def test_a_change_is_put_into_words():
+    design = iq.Design([1] * 4)
+    fall, noise = iq.estimate(iq.mean, [1, 2, 3, 6], design) - 10, iq.estimate(iq.mean, [1, 2, 3, 6], design) - 2
+    assert [direction(each) for each in (fall, noise, 0)] == ["fell", "rose", "did not change"]
+    assert stated(fall, ".1f") == "−7.0 (95% interval −10.4 to −3.6)"
+    assert significance(fall) == "statistically significant at the 5% level (p = 0.007)"
+    assert significance(noise) == "not statistically significant (p = 0.423)"
+    assert significance(iq.Estimate(1.0)).startswith("untested")
+
+
+def test_the_claims_file_lays_out_a_table_and_each_mark_stands_by_what_it_concerns(records, tmp_path):
+    (tmp_path / "printed.csv").write_text(
+        "id,printed,identity,table,row,column\n"
+        "a,1.00,,T1,First,North\nb,3.00,2 * {a},T1,Second,North\nc,5.00,,T1,Second,South\nd,7,,T2,Only,Spain\n"
+    )
+    report = Report(claims=tmp_path / "printed.csv")
+    report.check({"a": 1.0, "b": 3.0, "c": 5.05})
+    report.compare("T1", "t1", "")
+    lines = [" ".join(line.split()) for line in as_text(records[-1]).splitlines()]
+    assert lines[1:5] == [
+        "North South",
+        "Printed Ours Printed Ours",
+        "First 1.00 1.00",
+        "Second 3.00 ✗ 3.00 5.00 5.05 ≈",
+    ]
+    report.compare("T2", "t2", "")
+    assert records[-1]["header"] == ["", "Spain"]
+    with pytest.raises(ValueError, match=r"'T3'.*T1, T2"):
+        report.compare("T3", "t3", "")

@@ -208,3 +208,25 @@ def test_a_conclusion_is_computed_from_its_claims(opened, monkeypatch, essential
     report.check({"a": essential, "b": lesser}, "exact")
     report.conclusion(1, "It is so.", where="Section 5", rests_on=["a"], qualified_by=["b"])
     assert records[-1]["status"] == status
+
+
+@pytest.mark.parametrize(
+    ("value", "evidence", "kind", "status", "premises"),
+    [
+        (Unchecked("The tests disagree.", 1, inconclusive=True), "microdata", "claim", "is not established", ""),
+        (Unchecked("The tests disagree.", 1, inconclusive=True), "summary", "claim", "cannot be checked", ""),
+        (1, "exact", "judgement", "is a judgement", "hold"),
+        (2, "exact", "dispute", "is a dispute", "do not hold"),
+    ],
+)
+def test_what_no_computation_settles_does_not_stand_or_fall(opened, records, value, evidence, kind, status, premises):
+    report = opened(claim("1"))
+    report.check({"a": value}, evidence)
+    report.conclusion(1, "It is so.", where="Section 5", rests_on=["a"], kind=kind)
+    assert (records[-1]["status"], records[-1]["premises"]) == (status, premises)
+
+
+def test_sampling_noise_is_no_excuse_on_the_papers_own_sample(opened):
+    report = opened(claim("4.0"))
+    report.check({"a": iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4))}, "microdata", same_sample=True)
+    assert report.verdicts.verdict["a"] == "differs"
