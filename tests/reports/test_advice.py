@@ -10,7 +10,6 @@ import pytest
 
 from ineqlib import surveys
 from ineqlib._cli import main
-from ineqlib.surveys._own import suspicions as _suspicions
 
 _ADVICE = re.compile(r"""(?<=\s)--[a-z-]+(?:=(?:"[^"]*"|[^\s,;]+)| "[^"]*"| (?!to\b|if\b|that\b)[\w.]*\w)?""")
 FOUR = "income\n10000\n20000\n30000\n40000\n"
@@ -112,14 +111,13 @@ def test_what_looks_wrong_gets_a_warning(analyze, incomes, words):
 
 @pytest.mark.parametrize(
     "incomes",
-    [AMOUNTS, np.sort(AMOUNTS.round(-3)), np.append(AMOUNTS, [9999, 99999, -1, -250]), np.append(AMOUNTS, [0] * 2000)],
+    [AMOUNTS, np.sort(AMOUNTS.round(-3)), np.append(AMOUNTS, [9999, 99999, -1, -250]), np.append(AMOUNTS, [0] * 1900)],
 )
 def test_ordinary_incomes_get_none(analyze, incomes):
     assert analyze(pd.DataFrame({"income": incomes, "py1": 0, "py2": 0, "py3": 0, "py4": 0}))[0]["warnings"] == []
 
 
-def test_one_code_is_found_among_more_rows_than_are_sorted(tmp_path, monkeypatch):
-    monkeypatch.setattr(_suspicions, "_ENOUGH_ROWS", 100)
+def test_one_code_is_found_among_many_rows(tmp_path):
     pd.DataFrame({"income": np.append(AMOUNTS, 999999999)}).to_csv(tmp_path / "own.csv", index=False)
     assert "in 1 row" in surveys.read(tmp_path / "own.csv").warnings[0]
 

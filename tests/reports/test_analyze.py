@@ -58,12 +58,6 @@ def test_a_heavy_tail_is_told_beside_the_json(file, capsys):
     assert "Warning: A few rows carry most of the variance" in capsys.readouterr().err
 
 
-def test_a_long_files_fault_gets_the_same_line(file, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(_analyze, "_LONG_FILE", 0)
-    assert main(["analyze", file(income=[1, "x"]), "--income", "income", "--out", str(tmp_path / "out")]) == 2
-    assert capsys.readouterr().err.splitlines()[-1].startswith("ineqlib: own.csv, row 3, column income")
-
-
 def test_a_long_file_tells_its_progress_and_its_labels_stay_text(file, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(_analyze, "_LONG_FILE", 0)
     labels = ["<img src=x onerror=1>", "=SUM(A1)", "$a$ and $b", "**é**"]

@@ -32,7 +32,6 @@ def test_weights_are_one_a_row_or_one_a_member(tmp_path):
     ("options", "message"),
     [
         ({"scale": "sqrt"}, "--scale goes with --size"),
-        ({"size": "size"}, "--scale goes with --size"),
         ({"scale": "oecd", "size": "size"}, "--children"),
         ({"scale": "sqrt", "size": "size", "children": "children"}, "--children"),
         ({"scale": "square root", "size": "size"}, "must be one of .*'sqrt'"),

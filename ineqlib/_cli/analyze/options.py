@@ -7,6 +7,12 @@ from pathlib import Path
 from typing import Any
 
 EPILOG = """\
+the poverty line:
+  It is 60% of the median of the population, which is every row that --keep
+  leaves. Groups and the domain of --where share that line, unless --line own
+  gives each 60% of its own median. An amount is in the unit of the incomes, after
+  any --scale. --keep and --where may be repeated, and a row must meet them all.
+
 numbers:
   They may have a decimal point or comma, an exponent, and commas, points, spaces
   or apostrophes between thousands. Currency signs, 12%, (250) and 250- are
@@ -17,8 +23,8 @@ missing values:
   In a number column these are missing: an empty cell, a full stop, a colon, NA,
   N/A, #N/A, NaN, null, none, and a workbook's error cell. In a label column NA is
   a label. In a text file or sheet with one column, an empty cell is an empty row,
-  and is not counted. --missing applies to the number columns, --by and --where;
-  it does not apply to identifiers, and its numbers not to replicates or --fpc.
+  and is not counted. --missing applies to the number columns, --by, --keep and
+  --where; not to identifiers, and its numbers not to replicates or --fpc.
 
 text files:
   Cells may be quoted or padded, between commas, semicolons, tabs or bars, with
@@ -29,13 +35,18 @@ errors in a row that is used:
   a negative weight, an infinite value, a size below 1, a repeated --id, or a
   missing identifier, stratum, cluster, implicate or replicate weight.
 """
+_REPEATED_COLUMNS = {
+    "by": "groups to compare; several are crossed",
+    "id": "an identifier that must not repeat; several make one",
+    "household": "identifies households that have a row for each member; one row of each is kept",
+    "strata": "strata of the sample design; several are crossed",
+    "cluster": "clusters of the sample design; several are crossed",
+}
 _COLUMNS = {
     "weight": "survey weights (default: 1 a row)",
-    "strata": "strata of the sample design",
-    "cluster": "clusters of the sample design",
     "fpc": "finite population correction: a stratum's clusters in the population, or its sampling fraction",
     "implicate": "numbers the imputations of a multiply imputed file, or is an identifier that each repeats",
-    "size": "household size, for --scale",
+    "size": "household size, which multiplies the weight; --scale also divides the income by it",
     "children": "members under 14, for --scale oecd",
 }
 
@@ -44,9 +55,11 @@ def add_options(add: Callable[..., Any]) -> None:
     """Declare the command's options. But for the last two, each is a parameter of the notebook."""
     add("file", help="CSV, TSV, Excel, Stata, SPSS, SAS, R or Parquet; also compressed or in an archive")
     add("--income", required=True, metavar="COL", help="incomes")
-    add("--by", action="append", metavar="COL", help="groups to compare; several are crossed")
-    add("--where", action="append", metavar="COL=VALUE", help="rows to use; also != < <= > >=; may be repeated")
-    add("--id", action="append", metavar="COL", help="an identifier that must not repeat; several make one")
+    add("--keep", action="append", metavar="COL=VALUE", help="rows that are the population; also != < <= > >=")
+    add("--where", action="append", metavar="COL=VALUE", help="a domain within the population, written like --keep")
+    add("--line", metavar="LINE", help="poverty line: population (default), own, or an amount")
+    for name, text in _REPEATED_COLUMNS.items():
+        add(f"--{name}", action="append", metavar="COL", help=text)
     for name, text in _COLUMNS.items():
         add(f"--{name}", metavar="COL", help=text)
     add(

@@ -1,9 +1,9 @@
 """Excel, Stata, SPSS, SAS and Parquet files."""
 
 import io
-import re
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from .archives import check_size
 from .encodings import Texts
 from .formats import binary_kind
 from .r_files import read_r
-from .sheets import HEADER_WITHIN, Reading, Sheet, Wanted, under
+from .sheets import HEADER_WITHIN, SEEN_WHOLE, Reading, Sheet, Wanted
 
 
 def _excel(data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
@@ -43,7 +43,8 @@ def _excel(data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
     positions = wanted.positions(header)
     filled = [number for number in range(top + 1, len(grid)) if any(str(cell).strip() for cell in grid[number])]
     filled = filled[: reading.before_footer(len(filled))]
-    sheet = Sheet({}, np.array(filled) + 1, header, under(grid[top], grid[filled[-1]]) if filled else [])
+    whole_rows = {number + 1: [str(cell) for cell in grid[number]] for number in filled[:SEEN_WHOLE] + filled[-1:]}
+    sheet = Sheet({}, np.array(filled) + 1, header, whole_rows)
     for name, position in positions.items():
         cells = [grid[number][position] for number in filled]
         sheet.stored_numbers[name] = np.array([c if type(c) in (int, float) else np.nan for c in cells], dtype=float)
@@ -61,46 +62,31 @@ def _statistical(reader: str, data: bytes, wanted: Wanted, reading: Reading) -> 
         raise EOFError("it ends within a record")
     load = getattr(pyreadstat, reader)
     if reading.encoding is None:
-        try:
-            return _read_declared(load, data, wanted, reading)
-        except (UnicodeDecodeError, pyreadstat.ReadstatError):
-            pass  # some text may not be in the encoding that the file declares
-    return _read_decoding(load, data, wanted, reading)
+        with suppress(UnicodeDecodeError, pyreadstat.ReadstatError):  # some text may not be as the file declares
+            return _loaded(load, data, wanted, reading, None)
+    # Latin-1 hands over every byte unchanged, so that each text can then be decoded on its own.
+    return _loaded(partial(load, encoding="ISO-8859-1"), data, wanted, reading, Texts(wanted.path, reading.encoding))
 
 
-def _read_declared(load: Callable[..., Any], data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
-    header = load(io.BytesIO(data), metadataonly=True)[1].column_names
-    names = {name: header[position] for name, position in wanted.positions(header).items()}
-    frame, meta = load(io.BytesIO(data), usecols=list(set(names.values())))
-    return _sheet(frame[: reading.before_footer(len(frame))], names, header, meta.variable_value_labels)
-
-
-def _read_decoding(load: Callable[..., Any], data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
-    """Latin-1 hands over every byte unchanged, so that each text can then be decoded on its own."""
-    texts = Texts(wanted.path, reading.encoding)
+def _loaded(load: Callable[..., Any], data: bytes, wanted: Wanted, reading: Reading, texts: Texts | None) -> Sheet:
+    """What pyreadstat loads. With `texts`, its strings are bytes that are still to be decoded."""
 
     def decoded(value: Any, column: str) -> Any:
-        return texts.cell(value.encode("latin-1"), column) if isinstance(value, str) else value
+        return texts.cell(value.encode("latin-1"), column) if texts and isinstance(value, str) else value
 
-    stored = load(io.BytesIO(data), metadataonly=True, encoding="ISO-8859-1")[1].column_names
-    header = [texts.name(name.encode("latin-1")) for name in stored]
+    stored = load(io.BytesIO(data), metadataonly=True)[1].column_names
+    header = [texts.name(name.encode("latin-1")) for name in stored] if texts else stored
     names = {name: stored[position] for name, position in wanted.positions(header).items()}
-    frame, meta = load(io.BytesIO(data), usecols=list(set(names.values())), encoding="ISO-8859-1")
-    labels = {}
-    for own, name in {own: name for name, own in names.items()}.items():
-        if frame[own].dtype.kind == "O":
-            frame[own] = frame[own].map({value: decoded(value, name) for value in frame[own].unique()})
-        given = meta.variable_value_labels.get(own, {})
-        labels[own] = {decoded(code, name): decoded(label, name) for code, label in given.items()}
-    sheet = _sheet(frame[: reading.before_footer(len(frame))], names, header, labels)
-    sheet.notes = texts.notes
+    frame, meta = load(io.BytesIO(data), usecols=list(set(names.values())))
+    frame = frame[: reading.before_footer(len(frame))]
+    sheet = Sheet({}, np.arange(len(frame)) + 1, header, notes=texts.notes if texts else [])
+    for name, own in names.items():
+        cells, labels = frame[own], meta.variable_value_labels.get(own, {})
+        if texts and cells.dtype.kind == "O":
+            cells = cells.map({value: decoded(value, name) for value in cells.unique()})
+        sheet.columns[name] = pa.chunked_array([pa.array(cells, from_pandas=True)])
+        sheet.value_labels[name] = {decoded(code, name): decoded(label, name) for code, label in labels.items()}
     return sheet
-
-
-def _sheet(frame: Any, names: dict[str, str], header: list[str], labels: dict[str, dict[Any, str]]) -> Sheet:
-    columns = {name: pa.chunked_array([pa.array(frame[own], from_pandas=True)]) for name, own in names.items()}
-    value_labels = {name: labels.get(own, {}) for name, own in names.items()}
-    return Sheet(columns, np.arange(len(frame)) + 1, header, value_labels=value_labels)
 
 
 def _parquet(data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
@@ -138,7 +124,7 @@ def read_binary(data: bytes, name: str, wanted: Wanted, reading: Reading) -> She
     except DataError:
         raise
     except Exception as error:  # each library has its own family of errors
-        problem = f"{wanted.path} cannot be read as {kind}"
-        if isinstance(error, NotImplementedError) or re.search("not supported|^Unsupported|password", str(error)):
-            raise DataError(f"{problem}: it uses a feature that is not read ({error}); save it as CSV") from None
-        raise DataError(f"{problem}; it may be truncated or damaged ({error})") from None
+        raise DataError(
+            f"{wanted.path} cannot be read as {kind} ({error}); it may be truncated or damaged. If its own program "
+            "opens it, it uses a feature that is not read: save it as CSV"
+        ) from None

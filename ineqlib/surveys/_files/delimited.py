@@ -3,27 +3,23 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
-from functools import partial, reduce
+from functools import reduce
 from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from .._errors import DataError
 from .encodings import as_utf8, first_odd, guess_note, wrong_guess
-from .numbers import USUAL_GAPS, WrittenNumbers
-from .sheets import HEADER_WITHIN, Reading, Sheet, Wanted, under
+from .sheets import HEADER_WITHIN, SEEN_WHOLE, Reading, Sheet, Wanted
 
 _LINE = re.compile(rb"([^\r\n]*)(\r\n|\r|\n|\Z)")
 _RECORD = re.compile(  # a line, and the next ones while a quoted cell runs on
     rb'((?:[^\r\n"]++|(?<![^,;\t|\r\n])"[^"]{0,1000}+"(?=[,;\t|\r\n])|")*+)(\r\n|\r|\n|\Z)'
 )
-_SAMPLE = 1 << 16
 
 
 def _split(line: bytes, separator: str) -> list[str]:
@@ -39,33 +35,13 @@ def first_line(data: bytes, path: str) -> str:
 
 
 def read_delimited(data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
-    """Read the wanted columns: as text or, where they are plain beyond doubt, as numbers."""
+    """Read the wanted columns as text."""
     data, guessed = as_utf8(data, wanted.path, reading.encoding)
     if re.match(rb"\s*<(!doctype|html|\?xml)", data[:200], re.IGNORECASE):
         raise DataError(f"{wanted.path} is a web page, not a table: the download may have failed")
     if not data or data.isspace():
         raise DataError(f"{wanted.path} is empty")
-    # On a tie the semicolon wins, so that a single column may hold decimal commas.
-    best = (-1, -1), 0, 0, ";", [""]
-    for number, line in enumerate(islice(_RECORD.finditer(data), HEADER_WITHIN), start=1):
-        for separator in ";,\t|":
-            cells = _split(line[1], separator)
-            found, filled = wanted.likeness(cells)
-            numeric = sum(bool(re.fullmatch(r"[-+\d.,\s]+", cell)) for cell in cells)
-            if (likeness := (found, filled if found or not numeric else 0)) > best[0]:
-                best = likeness, number, line.end(), separator, cells
-        if best[0][0] == len(wanted.required) and best[0][1] > 1 and number > best[1]:
-            break
-    _, header_row, start, separator, header = best
-    if best[0][0] == 0 and b"\0" in data[:2000]:
-        raise DataError(f"{wanted.path} is not a table in a format that can be read; save it as CSV")
-    if best[0][0] == 0 and _is_fixed_width(data, wanted):
-        raise DataError(
-            f"{wanted.path} is a fixed-width file, or has only spaces between its columns; read it with the positions "
-            "in its codebook, as pandas.read_fwf does, and save it as CSV"
-        )
-    if best[0] == (0, 0):
-        raise DataError(f"{wanted.path} has no header; add a first row with the columns' names")
+    header, separator, header_row, start = _find_header(data, wanted)
     try:
         positions = wanted.positions(header)
     except DataError as error:
@@ -84,26 +60,42 @@ def read_delimited(data: bytes, wanted: Wanted, reading: Reading) -> Sheet:
     closing = _LINE.match(data, end)
     body = memoryview(data)[start : closing.end() if closing else end]
 
-    quotes = data.count(b'"', start, end) if data.find(b'"', start, end) >= 0 else 0
+    quotes = data.count(b'"', start, end)
     sheet = None
     if not (quotes % 2 or (quotes and data.find(f'{separator} "'.encode(), start, end) >= 0)):
-        regular = partial(_read_regular, separator=separator, width=len(header), positions=positions, quoted=quotes > 0)
-        numbers = [name for name in positions if name not in wanted.labels]
-        if len(body) > _SAMPLE and reading.decimal != ",":
-            opening = regular(body[: data.rfind(b"\n", start, start + _SAMPLE) + 1 - start])
-            no_doubt = reading.decimal == "." or data.find(b".", start, end) < 0
-            if opening and (no_doubt or _shows_decimal_point(opening, numbers, reading)):
-                sheet = regular(body, numbers=numbers)
-            if sheet and not no_doubt:
-                sheet.marks = frozenset(".")
-        sheet = sheet or regular(body)
-        if sheet:
-            sheet.rows += header_row
+        sheet = _read_regular(body, separator, len(header), positions, header_row, quoted=quotes > 0)
     sheet = sheet or _read_irregular(body, separator, header, positions, header_row, wanted.path)
-    sheet.header, sheet.last_row = header, under(header, _split(last, separator))
+    first = enumerate(islice(_RECORD.finditer(data, start, end), SEEN_WHOLE), start=header_row + 1)
+    sheet.whole_rows = {number: _split(line[1], separator) for number, line in first}
+    sheet.whole_rows |= dict.fromkeys(sheet.rows[-1:], _split(last, separator))
+    sheet.header = header
     if guessed:
         _check_guess(sheet, wanted.path)
     return sheet
+
+
+def _find_header(data: bytes, wanted: Wanted) -> tuple[list[str], str, int, int]:
+    """The row most like a header: its cells, its separator, its number, and the byte at which the next row starts."""
+    best, header = (-1, -1), ([""], ";", 0, 0)
+    for number, line in enumerate(islice(_RECORD.finditer(data), HEADER_WITHIN), start=1):
+        for separator in ";,\t|":  # on a tie the semicolon wins, so that a single column may hold decimal commas
+            cells = _split(line[1], separator)
+            found, filled = wanted.likeness(cells)
+            numeric = any(re.fullmatch(r"[-+\d.,\s]+", cell) for cell in cells)
+            if (likeness := (found, filled if found or not numeric else 0)) > best:
+                best, header = likeness, (cells, separator, number, line.end())
+        if best[0] == len(wanted.required) and best[1] > 1 and number > header[2]:
+            break
+    if best[0] == 0 and b"\0" in data[:2000]:
+        raise DataError(f"{wanted.path} is not a table in a format that can be read; save it as CSV")
+    if best[0] == 0 and _is_fixed_width(data, wanted):
+        raise DataError(
+            f"{wanted.path} is a fixed-width file, or has only spaces between its columns; read it with the positions "
+            "in its codebook, as pandas.read_fwf does, and save it as CSV"
+        )
+    if best == (0, 0):
+        raise DataError(f"{wanted.path} has no header; add a first row with the columns' names")
+    return header
 
 
 def _is_fixed_width(data: bytes, wanted: Wanted) -> bool:
@@ -117,48 +109,35 @@ def _is_fixed_width(data: bytes, wanted: Wanted) -> bool:
     return bool(is_record) and (len({len(line) for line in lines}) == 1 or min(map(len, lines)) > 20)
 
 
-def _shows_decimal_point(opening: Sheet, numbers: Sequence[str], reading: Reading) -> bool:
-    """Whether some cell of the first rows can only have a decimal point, as 12.5 and unlike 1.250."""
-    return any(WrittenNumbers(opening.columns[name], reading.missing).marks == {"."} for name in numbers)
-
-
 def _read_regular(
-    body: memoryview, separator: str, width: int, positions: dict[str, int], quoted: bool, numbers: Sequence[str] = ()
+    body: memoryview, separator: str, width: int, positions: dict[str, int], header_row: int, *, quoted: bool
 ) -> Sheet | None:
-    """Arrow's fast reader, or None if some row is not as wide as the header, or one of `numbers` is not plain."""
+    """Arrow's fast reader, or None if some row is not as wide as the header."""
     names = [str(position) for position in range(width)]
-    texts = {names[position] for name, position in positions.items() if name not in numbers}
-    types = {names[position]: pa.float64() for position in positions.values()} | dict.fromkeys(texts, pa.string())
 
-    def read(types: dict[str, Any]) -> Any:
+    def read(columns: list[str]) -> Any:
+        as_text = dict.fromkeys(columns, pa.string())
         return arrow_csv.read_csv(
             pa.BufferReader(body),
             arrow_csv.ReadOptions(column_names=names, block_size=1 << 22),
             arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=quoted, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                include_columns=list(types), column_types=types, null_values=USUAL_GAPS, check_utf8=False
-            ),
+            arrow_csv.ConvertOptions(include_columns=list(as_text), column_types=as_text),
         )
 
     try:
-        table = read(types)
-        rows: Any = pd.RangeIndex(1, table.num_rows + 1)
-        has_full_column = any(column.type == pa.float64() and not column.null_count for column in table.columns)
-        if not has_full_column and pc.any(_blank(table)).as_py():
-            filled = pc.invert(_blank(read(dict.fromkeys(names, pa.string()))))
-            table, rows = table.filter(filled), rows[filled.to_numpy()].to_numpy(copy=True)
+        table = read([names[position] for position in positions.values()])
     except pa.ArrowInvalid:
         return None
+    rows = np.arange(table.num_rows) + header_row + 1
+    if pc.any(_blank(table)).as_py():  # such a row is empty only if the other columns are blank too
+        filled = pc.invert(_blank(read(names)))
+        table, rows = table.filter(filled), rows[filled.to_numpy()]
     return Sheet({name: table[names[position]] for name, position in positions.items()}, rows)
 
 
 def _blank(table: Any) -> Any:
     """Which rows have nothing in any column."""
-    cells = [
-        pc.equal(pc.utf8_trim_whitespace(column), "") if column.type == pa.string() else pc.is_null(column)
-        for column in table.columns
-    ]
-    return reduce(pc.and_, cells)
+    return reduce(pc.and_, (pc.equal(pc.utf8_trim_whitespace(column), "") for column in table.columns))
 
 
 def _read_irregular(
@@ -196,8 +175,6 @@ def _read_irregular(
 def _check_guess(sheet: Sheet, path: str) -> None:
     """Accept Windows-1252 only if the cells in use read as Western European text."""
     for name, column in sheet.columns.items():
-        if column.type != pa.string():
-            continue
         accented = pc.unique(column.filter(pc.invert(pc.string_is_ascii(column)))).to_pylist()
         if odd := first_odd(accented):
             raise wrong_guess(f"{path}, row {sheet.rows[pc.index(column, odd).as_py()]}, column {name}", odd)

@@ -1,7 +1,6 @@
 """Numbers as people write them: decimal commas, thousands marks, padding and missing codes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,16 +11,15 @@ import pyarrow.compute as pc
 from ..._distributions.arrays import Array
 
 _MISSING = ("", ".", ":", "na", "n/a", "#n/a", "nan", "null", "none")
-USUAL_GAPS = [*_MISSING, "NA", "N/A", "#N/A", "NaN", "NULL", "None"]
 _GRAMMAR = r"^[+-]?((\d+|[1-9]\d{{0,2}}([{0} '’]\d{{3}})+)(\{1}\d*)?|\{1}\d+)([eE][+-]?\d+)?$"
 _THOUSANDS = {".": ",", ",": "."}
 
 
 class BadCell(Exception):
-    """A cell that is no number; `ambiguous` if it could be either of two."""
+    """A number that does not have the decimal mark of the others; `ambiguous` if it could have either."""
 
-    def __init__(self, position: int, text: str, ambiguous: bool = False) -> None:
-        self.position, self.text, self.ambiguous = position, text, ambiguous
+    def __init__(self, position: int, ambiguous: bool) -> None:
+        self.position, self.ambiguous = position, ambiguous
 
 
 def _simplified(text: Any) -> Any:
@@ -32,73 +30,59 @@ def _simplified(text: Any) -> Any:
     return pc.ascii_lower(pc.utf8_trim(text, " \t\r\n\0"))
 
 
-@dataclass
 class WrittenNumbers:
-    """A column of text that should hold numbers."""
+    """A column of text that should hold numbers. `words` marks the cells that are neither a number nor missing."""
 
-    cells: Any
-    codes: Sequence[str]
-
-    @cached_property
-    def _text(self) -> Any:
-        text = _simplified(self.cells)
-        return pc.if_else(pc.is_in(text, _simplified(pa.array([*_MISSING, *self.codes]))), None, text)
-
-    @cached_property
-    def _plain(self) -> Any:
-        """The values if every cell is a number as a program would write it, else None."""
+    def __init__(self, cells: Any, codes: Sequence[str]) -> None:
+        text = _simplified(cells)
+        self._text = pc.if_else(pc.is_in(text, _simplified(pa.array([*_MISSING, *codes]))), None, text)
+        self.words = np.zeros(len(text), dtype=bool)
         try:
-            return pc.cast(self._text, pa.float64())
+            self._plain = pc.cast(self._text, pa.float64())  # every cell is written as a program would write it
         except pa.ArrowInvalid:
-            return None
+            self._plain = None
+            self.words = ~pc.or_(_fits(self._text, "."), _fits(self._text, ",")).to_numpy()
+            self._text = pc.if_else(self.words, None, self._text)
 
-    def _fits(self, mark: str) -> Any:
-        return pc.match_substring_regex(self._text, _GRAMMAR.format(_THOUSANDS[mark], mark)).fill_null(True)
+    @cached_property
+    def _in_doubt(self) -> Any:
+        """The cells that have a point or a comma."""
+        return pc.or_(pc.match_substring(self._text, "."), pc.match_substring(self._text, ",")).fill_null(False)
 
     @cached_property
     def marks(self) -> frozenset[str]:
         """The decimal marks under which every cell is a number."""
-        if self._plain is not None and not pc.any(pc.match_substring(self._text, ".")).as_py():
-            return frozenset(".,")
-        point = self._plain is not None or pc.all(self._fits(".")).as_py()
-        return frozenset("." * point + "," * pc.all(self._fits(",")).as_py())
+        marked = self._text.filter(self._in_doubt)
+        point = self._plain is not None or _all_fit(marked, ".")
+        return frozenset("." * point + "," * _all_fit(marked, ","))
 
     def values(self, mark: str | None) -> Array:
-        """The numbers under a decimal mark. With no mark, they must not depend on it."""
+        """The numbers under a decimal mark, with NaN for words. With no mark, they must not depend on it."""
         if mark is None and len(self.marks) == 2:
-            if self._plain is None or pc.any(pc.match_substring(self._text, ".")).as_py():
-                self._refuse(pc.match_substring_regex(self._text, "[.,]").fill_null(False), ambiguous=True)
-            mark = "."
-        mark = mark or max(".,", key=lambda candidate: pc.sum(self._fits(candidate)).as_py())
+            _refuse(self._in_doubt, ambiguous=True)
+        mark = mark or max(self.marks, default=None)
+        mark = mark or max(".,", key=lambda candidate: pc.sum(_fits(self._text, candidate)).as_py())
         if mark not in self.marks:
-            self._refuse(pc.invert(self._fits(mark)))
+            _refuse(pc.invert(_fits(self._text, mark)), ambiguous=False)
         numbers = self._plain
         if numbers is None or mark == ",":
             bare = pc.replace_substring_regex(self._text, f"[{_THOUSANDS[mark]} '’]", "")
             numbers = pc.cast(pc.replace_substring(bare, ",", "."), pa.float64())
         return np.array(numbers.to_numpy(zero_copy_only=False))
 
-    def _refuse(self, cells: Any, ambiguous: bool = False) -> None:
-        position = pc.index(cells, True).as_py()
-        if position >= 0:
-            raise BadCell(position, self.cells[position].as_py().strip(), ambiguous)
+
+def _fits(text: Any, mark: str) -> Any:
+    return pc.match_substring_regex(text, _GRAMMAR.format(_THOUSANDS[mark], mark)).fill_null(True)
 
 
-def no_numbers(cells: Any, codes: Sequence[str]) -> Any:
-    """Which cells are neither missing nor, under any decimal mark, a finite number."""
-    if pa.types.is_floating(cells.type):
-        return pc.is_inf(cells).fill_null(False).to_numpy()
-    written = WrittenNumbers(pc.cast(cells, pa.string()).fill_null(""), codes)
-    return ~pc.or_(written._fits("."), written._fits(",")).to_numpy()
+def _all_fit(text: Any, mark: str) -> bool:
+    """Whether every cell is a number under this decimal mark. The first cells usually show that they are not."""
+    return all(pc.all(_fits(part, mark), min_count=0).as_py() for part in (text[:1000], text))
 
 
-def with_cells(cells: Any, rows: Any, number: int | None) -> Any:
-    """The column with a number, or with nothing, in some of its rows."""
-    if not rows.any():
-        return cells
-    if pa.types.is_floating(cells.type):
-        return pc.if_else(rows, pa.scalar(number, cells.type), cells)
-    return pc.if_else(rows, "" if number is None else str(number), pc.cast(cells, pa.string()))
+def _refuse(cells: Any, *, ambiguous: bool) -> None:
+    if (position := pc.index(cells, True).as_py()) >= 0:
+        raise BadCell(position, ambiguous)
 
 
 def is_code(text: str, codes: Sequence[str]) -> bool:

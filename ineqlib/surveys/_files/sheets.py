@@ -8,12 +8,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import zip_longest
 from typing import Any
 
 from .._errors import DataError
 
 HEADER_WITHIN = 100
+SEEN_WHOLE = 1000
+"""Of this many first rows, and of the last, all cells are kept, to look for totals."""
 
 
 @dataclass(frozen=True)
@@ -42,23 +43,16 @@ class Sheet:
     columns: dict[str, Any]
     rows: Any
     header: list[str] = field(default_factory=list)
-    last_row: list[str] = field(default_factory=list)  # as `under` gives it
+    whole_rows: dict[int, list[str]] = field(default_factory=dict)  # by row number, for text and spreadsheets
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)
     stored_numbers: dict[str, Any] = field(default_factory=dict)  # a spreadsheet's, beside its text cells
     notes: list[str] = field(default_factory=list)
-    marks: frozenset[str] = frozenset()  # the decimal marks that columns already read as numbers have shown
 
 
 def tidy(text: str) -> str:
     """Text with composed accents, no control characters and no padding."""
     spaced = "".join(" " if unicodedata.category(letter) == "Cc" else letter for letter in text)
     return " ".join(unicodedata.normalize("NFC", spaced).split())
-
-
-def under(header: Sequence[Any], row: Sequence[Any]) -> list[str]:
-    """A row's cells as text, without the margins that have neither a name nor a value."""
-    pairs = ((str(name).strip(), str(cell).strip()) for name, cell in zip_longest(header, row, fillvalue=""))
-    return [cell for name, cell in pairs if name or cell]
 
 
 @lru_cache(maxsize=4096)
@@ -70,13 +64,12 @@ def _key(name: str) -> str:
 class Wanted:
     """The columns to read from the file at `path`. Letter case and padding do not matter.
 
-    `numbered` asks for every column that is this prefix and a number. `labels` are the columns that must stay text.
+    `numbered` asks for every column that is this prefix and a number.
     """
 
     path: str
     required: Sequence[str]
-    optional: Sequence[str]
-    labels: Sequence[str] = ()
+    optional: Sequence[str] = ()
     numbered: str | None = None
 
     def likeness(self, cells: Sequence[str]) -> tuple[int, int]:

@@ -1,9 +1,8 @@
 """A user's own income file: which rows are used, and their incomes, weights and groups."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -14,14 +13,14 @@ from ..._measures.decomposition import MOST_GROUPS
 from .._checks import refuse
 from .._errors import DataError
 from .._files.archives import Member
-from .._files.numbers import no_numbers, with_cells
-from .._files.sheets import Reading, Sheet, Wanted, quoted
-from .._files.tables import as_labels, as_numbers, read_sheet
+from .._files.sheets import Reading, Wanted, quoted
+from .._files.tables import Numbers, as_labels, read_sheet
 from .conditions import Condition
 
 Scale = Literal["none", "oecd", "sqrt", "per-head"]
 NO_LABEL = "(not stated)"
 NO_MATCH = "no match for --where"
+NOT_KEPT = "no match for --keep"
 
 
 @dataclass(frozen=True)
@@ -29,59 +28,68 @@ class Columns:
     """Which column of the file holds what. `replicates` is the prefix of several."""
 
     income: str
-    weight: str | None = None
-    by: Sequence[str] = ()
-    id: Sequence[str] = ()
-    size: str | None = None
-    children: str | None = None
-    strata: str | None = None
-    cluster: str | None = None
-    fpc: str | None = None
-    implicate: str | None = None
-    replicates: str | None = None
-    where: Sequence[Condition] = ()
+    weight: str | None
+    size: str | None
+    children: str | None
+    fpc: str | None
+    implicate: str | None
+    replicates: str | None
+    by: Sequence[str]
+    id: Sequence[str]
+    household: Sequence[str]
+    strata: Sequence[str]
+    cluster: Sequence[str]
+    further: Sequence[str]
+    keep: Sequence[Condition]
+    where: Sequence[Condition]
+
+    @property
+    def numbers(self) -> list[str]:
+        """The columns that must hold numbers, apart from the replicates."""
+        ordered = [condition.column for condition in (*self.keep, *self.where) if condition.is_ordering]
+        return _named(self.income, self.weight, self.size, self.children, self.fpc, *ordered)
 
     def wanted(self, path: str) -> Wanted:
         """The columns to read."""
-        ordered = [condition.column for condition in self.where if condition.is_ordering]
-        matched = [condition.column for condition in self.where if not condition.is_ordering]
-        numbers = _named(self.income, self.weight, self.size, self.children, self.fpc, *ordered)
-        labels = _named(*self.by, *self.id, self.strata, self.cluster, self.implicate, *matched)
-        only_labels = [name for name in labels if name not in numbers]
-        return Wanted(path, [*numbers, *only_labels], (), only_labels, self.replicates)
+        labels = [*self.by, *self.id, *self.household, *self.strata, *self.cluster, self.implicate]
+        chosen = [condition.column for condition in (*self.keep, *self.where)]
+        return Wanted(path, _named(*self.numbers, *labels, *chosen, *self.further), numbered=self.replicates)
 
 
 def _named(*columns: str | None) -> list[str]:
     return list(dict.fromkeys(filter(None, columns)))
 
 
-def _same(first: Array, second: Array) -> bool:
-    return bool(np.allclose(first, second, rtol=1e-6, equal_nan=True))
-
-
 class OwnFile:
-    """The columns of all a file's rows. Only the rows that are `used` are judged; `dropped` counts the others.
+    """The columns of all a file's rows, and three nested choices among those rows.
 
-    `sound` is true for these, and for the rows outside the conditions that could have been used: the population.
+    Attributes
+    ----------
+    kept
+        The sample, as `keep` and `household` choose it. The design is built on these rows.
+    sound
+        Those of them that have all that is needed: the population, which sets the poverty line.
+    used
+        Those of them that `where` chooses. Only a fault in one of these is an error; `dropped` counts the others.
     """
 
     def __init__(self, file: Member, columns: Columns, scale: Scale, reading: Reading) -> None:
         choice(scale, "the scale", get_args(Scale))
-        if (scale != "none") != bool(columns.size):
-            raise ValueError(f"--scale goes with --size, and {'--scale' if columns.size else '--size'} is missing")
+        if scale != "none" and not columns.size:
+            raise ValueError("--scale goes with --size, and --size is missing")
         if (scale == "oecd") != bool(columns.children):
             raise ValueError("--scale oecd needs --children, the members under 14, and no other scale takes it")
-        self.path, self.columns, self._scale, self._reading = file.path, columns, scale, reading
+        self.path, self.columns, self._scale, self.reading = file.path, columns, scale, reading
         wanted = columns.wanted(file.path)
         self.sheet = read_sheet(file, wanted, reading)
         self.replicate_names = wanted.series(self.sheet.header)
-        self._number_names = [name for name in self.sheet.columns if name not in wanted.labels]
-        try:
-            self.numbers = self._as_numbers(self.sheet)
-        except DataError:
-            self._refuse_ordered_text()
-            self._excuse_rows_left_out()
-        self._skip_replicate_zero()
+        uncoded = [*self.replicate_names, *_named(columns.fpc)]  # a replicate weight may well be -1
+        names = _named(*columns.numbers, *self.replicate_names, *columns.further)
+        self._read = Numbers(self.sheet, names, self.path, reading, uncoded)
+        self.numbers = {name: self._read.values[name] for name in (*columns.numbers, *self.replicate_names)}
+        self.kept, self.sound, self.used = np.ones((3, len(self.sheet.rows)), dtype=bool)
+        self.dropped: dict[str, int] = {}
+        self._names: dict[str, pd.Categorical] = {}
         self._choose_rows()
         self._judge_rows()
 
@@ -89,106 +97,110 @@ class OwnFile:
         """A column of identifiers. One may equal a missing code by chance, so the codes do not apply."""
         return as_labels(replace(self.sheet, value_labels={}), column)
 
+    def names(self, column: str) -> pd.Categorical:
+        """A column that groups or chooses rows, with the file's value labels and without its missing codes."""
+        if column not in self._names:
+            self._names[column] = as_labels(self.sheet, column, self.reading.missing)
+        return self._names[column]
+
+    def identifiers(self, columns: Sequence[str]) -> pd.Categorical:
+        """An identifier for each combination of values in these columns. It is missing where one of them is."""
+        return reduce(_crossed, map(self.labels, columns))
+
     def refuse(self, faulty: Any, problem: str) -> None:
         """Raise if a row in use is faulty. Any other faulty row only leaves the population."""
         if faulty.any():
             refuse(pd.Series(faulty & self.used, self.sheet.rows), self.path, problem)
             self.sound &= ~faulty
 
-    def in_use(self, column: Any) -> Any:
-        """The part of a column that belongs to the rows in use."""
-        return column[self.used] if self.dropped else column
-
-    def of_sound(self, column: Any) -> Any:
-        """The part of a column that belongs to the population."""
-        return column if self.sound.all() else column[self.sound]
-
     @cached_property
     def weights(self) -> Array:
-        """Every row's weight. With an equivalence scale, weights count persons."""
+        """Every row's weight. With a household size, weights count persons."""
         weights = self.numbers[self.columns.weight] if self.columns.weight else np.ones(self.used.size)
         return weights * self.numbers[self.columns.size] if self.columns.size else weights
 
     def frame(self) -> pd.DataFrame:
-        """The population, with `income` and `weight`, and `units` and `group` where their columns are named."""
-        table = {"income": self.of_sound(self.numbers[self.columns.income]), "weight": self.of_sound(self.weights)}
-        if self.columns.size:
-            table["units"] = self._units(self.columns.size)
+        """The population: `income` and `weight` and, as asked for, `members`, `units`, `group` and further columns."""
+        columns, sound = self.columns, self.sound
+        table = {"income": self.numbers[columns.income][sound], "weight": self.weights[sound]}
+        if columns.size:
+            table["members"] = self.numbers[columns.size][sound]
+        if self._scale != "none":
+            table["units"] = self._units(table["members"])
             table["income"] = table["income"] / table["units"]
-        if self.columns.by:
-            table["group"] = groups = self._groups()
-            if len(groups) < len(table["income"]):
-                codes = np.full(len(table["income"]), -1)
-                codes[self.of_sound(self.used)] = groups.codes
-                table["group"] = pd.Categorical.from_codes(codes, groups.categories)
+        if columns.by:
+            table["group"] = self._groups()
+        for name in columns.further:
+            if name in table:
+                raise ValueError(f"the table has a column {name!r} already, which columns= cannot replace")
+            table[name] = self._further(name)[sound]
         return pd.DataFrame(table, copy=False)
 
-    def _as_numbers(self, sheet: Sheet) -> dict[str, Array]:
-        uncoded = [*self.replicate_names, *_named(self.columns.fpc)]  # a replicate weight may well be -1
-        return as_numbers(sheet, self._number_names, self.path, self._reading, uncoded)
-
-    def _refuse_ordered_text(self) -> None:
-        """A column of labels is not mended by declaring each of them missing."""
-        for condition in self.columns.where:
-            if condition.is_ordering and no_numbers(self.sheet.columns[condition.column], ()).all():
-                advice = "choose its labels with = or !="
-                raise DataError(f"{self.path}: {condition.column} has no numbers for {condition.sign}; {advice}")
-
-    def _excuse_rows_left_out(self) -> None:
-        """Read the numbers, when some cell is no number: that is a fault only in a row that would be used."""
-        conditions = {condition.column for condition in self.columns.where}
-        cells = {name: self.sheet.columns[name] for name in self._number_names if name not in conditions}
-        bad = {name: no_numbers(column, self._reading.missing) for name, column in cells.items()}
-
-        def numbers_with(stand_in: int | None, rows: Any) -> dict[str, Array]:
-            changed = {name: with_cells(column, bad[name] & rows, stand_in) for name, column in cells.items()}
-            return self._as_numbers(replace(self.sheet, columns=self.sheet.columns | changed))
-
-        self.numbers = numbers_with(1, rows=True)
-        self._choose_rows()
-        self.numbers = numbers_with(None, rows=~self.used)
-
-    def _skip_replicate_zero(self) -> None:
-        """Some agencies repeat the main weight as replicate 0."""
-        first = self.replicate_names[0] if len(self.replicate_names) > 2 else ""
-        is_zero = re.search(r"(?<!\d)0+$", first)
-        if is_zero and self.columns.weight and _same(self.numbers[first], self.numbers[self.columns.weight]):
-            del self.numbers[self.replicate_names.pop(0)]
+    def _further(self, name: str) -> Any:
+        """A column as numbers, unless it has words or all its numbers are labelled codes."""
+        values, codes = self._read.values[name], list(self.sheet.value_labels.get(name, {}))
+        if self._read.faults[name][self.sound].any() or (codes and pd.Series(values).dropna().isin(codes).all()):
+            return self.names(name)
+        return values
 
     def _choose_rows(self) -> None:
         columns = self.columns
-        self.used, self.sound = np.ones((2, len(self.sheet.rows)), dtype=bool)
-        self.dropped: dict[str, int] = {}
+        for condition in columns.keep:
+            self._leave_out(~self._meets(condition), NOT_KEPT, self.kept, self.sound)
+        if columns.household:
+            self._leave_out(self._further_members(), "a household that is already counted", self.kept, self.sound)
         for condition in columns.where:
             self._leave_out(~self._meets(condition), NO_MATCH)
-        lacking = [("missing income", np.isnan(self.numbers[columns.income]))]
+        self._leave_out(self._is_missing(columns.income), "missing income", self.sound)
         for name in _named(columns.size, columns.children):
-            lacking.append(("missing household size", np.isnan(self.numbers[name])))
+            self._leave_out(self._is_missing(name), "missing household size", self.sound)
         if columns.weight:
-            weights = self.numbers[columns.weight]
-            lacking.append(("no weight", np.isnan(weights) | (weights == 0)))
-        for reason, rows in lacking:
-            self._leave_out(rows, reason)
-            self.sound &= ~rows
+            no_weight = self._is_missing(columns.weight) | (self.numbers[columns.weight] == 0)
+            self._leave_out(no_weight, "no weight", self.sound)
         if not self.used.any():
             reasons = ", ".join(f"{count:,} with {reason}" for reason, count in self.dropped.items())
-            every = "; a row must meet every --where" if len(columns.where) > 1 else ""
+            every = "; a row must meet every --where and --keep" if len([*columns.where, *columns.keep]) > 1 else ""
             raise DataError(f"{self.path} has no usable row: {reasons}{every}")
+
+    def _is_missing(self, column: str) -> Any:
+        return np.isnan(self.numbers[column]) & ~self._read.faults[column]
+
+    def _further_members(self) -> Any:
+        """All but one row of each household, which is its first with an income."""
+        columns = self.columns
+        households = self.identifiers(_named(*columns.household, columns.implicate))
+        self.refuse(households.isna() & self.kept, f"the household {' or '.join(columns.household)} is missing")
+        self._read.refuse_faults([columns.income], self.kept)
+        rows = pd.DataFrame({"household": households.codes, "income": self.numbers[columns.income]})[self.kept]
+        rows = rows.sort_values("income", key=pd.Series.isna, kind="stable")
+        further = rows["household"].duplicated()
+        another_income = (further & ~rows.duplicated() & rows["income"].notna()).sort_index()
+        problem = f"this household has another {columns.income} in an earlier row, and --household needs it to have one"
+        refuse(another_income.set_axis(self.sheet.rows[self.kept]), self.path, problem)
+        return further.reindex(range(self.kept.size), fill_value=False).to_numpy()
 
     def _meets(self, condition: Condition) -> Any:
         name = condition.column
         is_label = condition.value in self.sheet.value_labels.get(name, {}).values() and not condition.is_ordering
-        if name in self.numbers and not is_label:
-            return condition.on_numbers(self.numbers[name])
-        return condition.on_labels(as_labels(self.sheet, name, self._reading.missing), self.labels, self.path)
+        if name not in self.numbers or is_label:
+            return condition.on_labels(self.names(name), self.labels, self.path)
+        if condition.is_ordering and self._read.faults[name].all():  # declaring each label missing would not mend it
+            raise DataError(f"{self.path}: {name} has no numbers for {condition.sign}; choose its labels with = or !=")
+        self._read.refuse_faults([name], self.kept)
+        return condition.on_numbers(self.numbers[name])
 
-    def _leave_out(self, rows: Any, reason: str) -> None:
+    def _leave_out(self, rows: Any, reason: str, *wider_choices: Any) -> None:
+        """Take rows out of use, and out of `kept` or `sound` too if these are given."""
         if count := np.count_nonzero(rows & self.used):
             self.dropped[reason] = self.dropped.get(reason, 0) + int(count)
-            self.used &= ~rows
+        for chosen in (self.used, *wider_choices):
+            chosen &= ~rows
 
     def _judge_rows(self) -> None:
         columns = self.columns
+        self._read.refuse_faults(self.numbers, self.used)
+        for name in self.numbers:
+            self.sound &= ~self._read.faults[name]
         if columns.weight:
             advice = f"correct it, or leave such rows out with --where {quoted(f'{columns.weight}>0')}"
             self.refuse(self.numbers[columns.weight] < 0, f"the weight {columns.weight} is negative; {advice}")
@@ -200,41 +212,42 @@ class OwnFile:
                 children = self.numbers[columns.children]
                 self.refuse((children < 0) | (children > size), f"{columns.children} is not between 0 and the size")
 
-    def _units(self, column: str) -> Array:
-        size = self.of_sound(self.numbers[column])
+    def _units(self, size: Array) -> Array:
         if self.columns.children:
-            children = self.of_sound(self.numbers[self.columns.children])
+            children = self.numbers[self.columns.children][self.sound]
             adults = np.maximum(size - children, 1)  # in a household of children, the eldest counts as the head
             return 1 + 0.5 * (adults - 1) + 0.3 * (size - adults)
         return np.sqrt(size) if self._scale == "sqrt" else size
 
     def _groups(self) -> pd.Categorical:
-        """A group for each combination of the `by` columns that occurs among the rows in use."""
-        first, *others = (self._grouping(name) for name in _named(*self.columns.by))
-        for other in others:
-            width = len(other.categories)
-            codes, pairs = pd.factorize(first.codes.astype(np.int64) * width + other.codes, sort=True)
-            self._check_count(len(pairs), " by ".join(self.columns.by))
-            parts = list(zip(first.categories[pairs // width], other.categories[pairs % width], strict=True))
-            names = [f"{outer}, {inner}" for outer, inner in parts]
-            if len(set(names)) < len(names):  # the labels hold commas themselves
-                names = [f"{outer!r}, {inner!r}" for outer, inner in parts]
-            first = pd.Categorical.from_codes(codes, names)
-        return first
+        """The population's groups: one for each combination of the `by` columns that occurs among the rows in use."""
+        groups = reduce(_crossed, map(self._grouping, self.columns.by))
+        if (count := len(groups.categories)) > MOST_GROUPS:
+            grouping = " by ".join(self.columns.by)
+            raise DataError(f"{self.path}: {grouping} has {count:,} groups; the limit is {MOST_GROUPS:,}")
+        codes = np.full(self.used.size, -1, dtype=groups.codes.dtype)
+        codes[self.used] = groups.codes
+        return pd.Categorical.from_codes(codes[self.sound], groups.categories)
 
     def _grouping(self, column: str) -> pd.Categorical:
         if column in self.numbers and not self.sheet.value_labels.get(column):
-            codes, numbers = pd.factorize(self.in_use(self.numbers[column]), sort=True)
-            self._check_count(len(numbers), column)
-            group = pd.Categorical.from_codes(codes, [str(number).removesuffix(".0") for number in numbers])
+            group = pd.Categorical(self.numbers[column][self.used])
+            group = group.rename_categories(lambda number: str(number).removesuffix(".0"))
         else:
-            group = self.in_use(as_labels(self.sheet, column, self._reading.missing))
+            group = self.names(column)[self.used]
             group = group.remove_unused_categories() if self.dropped else group
-            self._check_count(len(group.categories), column)
         if group.isna().any():
             group = group.set_categories(group.categories.union([NO_LABEL], sort=False)).fillna(NO_LABEL)
         return group
 
-    def _check_count(self, groups: int, grouping: str) -> None:
-        if groups > MOST_GROUPS:
-            raise DataError(f"{self.path}: {grouping} has {groups:,} groups; the limit is {MOST_GROUPS:,}")
+
+def _crossed(outer: pd.Categorical, inner: pd.Categorical) -> pd.Categorical:
+    """A label for each pair of labels that occurs, and none for a row that lacks either."""
+    width = len(inner.categories)
+    numbered = pd.Series(outer.codes.astype(np.int64) * width + inner.codes, dtype="Int64")
+    codes, pairs = pd.factorize(numbered.mask(outer.isna() | inner.isna()), sort=True)
+    parts = list(zip(outer.categories[pairs // width], inner.categories[pairs % width], strict=True))
+    names = [f"{first}, {second}" for first, second in parts]
+    if len(set(names)) < len(names):  # the labels hold commas themselves
+        names = [f"{first!r}, {second!r}" for first, second in parts]
+    return pd.Categorical.from_codes(codes, names)

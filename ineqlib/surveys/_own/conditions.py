@@ -11,7 +11,7 @@ import pandas as pd
 
 from .._errors import DataError
 from .._files.numbers import is_code, numeric_codes
-from .._files.sheets import abridged, tidy
+from .._files.sheets import abridged, quoted, tidy
 
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _CONDITION = re.compile(r"([^<>=]+?)(==|!=|<=|>=|=|<|>)(.+)", re.DOTALL)
@@ -21,27 +21,33 @@ _CONDITION = re.compile(r"([^<>=]+?)(==|!=|<=|>=|=|<|>)(.+)", re.DOTALL)
 class Condition:
     """A column compared with a value. A row that has no value in the column meets no condition."""
 
+    option: str
     column: str
     sign: str
     value: str
 
     @classmethod
-    def parse(cls, text: str) -> "Condition":
-        """Read COL=VALUE, or the same with !=, <, <=, > or >=."""
+    def parse(cls, option: str, text: str) -> "Condition":
+        """Read COL=VALUE, or the same with !=, <, <=, > or >=. `option` is --where or --keep."""
         match = _CONDITION.fullmatch(text.strip())
         if not match:
-            raise ValueError(f"write --where as COL=VALUE, or with !=, <, <=, > or >=, not as {text!r}")
+            raise ValueError(f"write {option} as COL=VALUE, or with !=, <, <=, > or >=, not as {text!r}")
         column, sign, value = (tidy(part) for part in match.groups())
         if len(value) > 1 and value[0] == value[-1] and value[0] in "'\"":
             value = value[1:-1]
         if sign == "<" and value.startswith(">"):
-            raise ValueError(f"--where {text!r}: write != for <>")
+            raise ValueError(f"{option} {text!r}: write != for <>")
         if sign in _ORDERINGS and not np.isfinite(numeric_codes([value]) or np.nan).all():
-            raise ValueError(f"--where {text!r} needs one number after {sign}; repeat --where for each condition")
-        return cls(column, "=" if sign == "==" else sign, value)
+            raise ValueError(f"{option} {text!r} needs one number after {sign}; repeat {option} for each condition")
+        return cls(option, column, "=" if sign == "==" else sign, value)
 
     def __str__(self) -> str:
         return f"{self.column} {self.sign} {self.value}"
+
+    @property
+    def typed(self) -> str:
+        """The condition as it must be typed in a shell."""
+        return quoted(f"{self.column}{self.sign}{self.value}")
 
     @property
     def is_ordering(self) -> bool:
@@ -51,7 +57,7 @@ class Condition:
     def on_numbers(self, values: Any) -> Any:
         """Which of the numbers meet the condition."""
         if not (limits := numeric_codes([self.value])):
-            raise ValueError(f"--where {self}: {self.column} holds numbers, and {self.value!r} is none")
+            raise ValueError(f"{self.option} {self}: {self.column} holds numbers, and {self.value!r} is none")
         if self.is_ordering:
             return _ORDERINGS[self.sign](values, limits[0])
         return values == limits[0] if self.sign == "=" else (values != limits[0]) & ~np.isnan(values)

@@ -1,7 +1,7 @@
-"""The sampling design of a user's file. It is built on all the rows, so that those left out stay in it."""
+"""The sampling design of a user's file. Rows that are kept but not used stay in it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,7 +42,7 @@ class OwnDesign:
 
     def __init__(self, file: OwnFile, variance: Variance) -> None:
         self._file, self._variance = file, variance
-        self._placed = np.ones(file.used.size, dtype=bool)  # a row with no stratum or cluster has no place
+        self._placed = file.kept.copy()  # a row with no stratum or cluster has no place
         self._columns: dict[str, Any] = {}
         self.notes: list[str] = []
         self.labels: dict[str, pd.Categorical] = {}
@@ -64,8 +64,7 @@ class OwnDesign:
     def build(self) -> Design:
         """The design, seen on the rows of the file's population."""
         file, variance = self._file, self._variance
-        placed = slice(None) if self._placed.all() else self._placed
-        weights = file.weights if file.sound.all() else np.where(file.sound, file.weights, 0)
+        placed, weights = self._placed, np.where(file.sound, file.weights, 0)
         columns = {name: column[placed] for name, column in self._columns.items()}
         try:
             design = Design(
@@ -120,15 +119,15 @@ class OwnDesign:
         self._file.refuse(lacking, problem)
         self._placed &= ~lacking
 
-    def _add_labels(self, argument: str, column: str, role: str) -> pd.Categorical:
-        labels = self._columns[argument] = self._file.labels(column)
-        self._require(labels.isna(), f"the {role} {column} is missing")
+    def _add_labels(self, argument: str, columns: Sequence[str], role: str) -> pd.Categorical:
+        labels = self._columns[argument] = self._file.identifiers(columns)
+        self._require(labels.isna(), f"the {role} {' or '.join(columns)} is missing")
         return labels
 
     def _add_implicates(self, column: str) -> Positions:
         """Each row's imputation, from a column that numbers them or from one that identifies the household."""
         file = self._file
-        labels = self._add_labels("implicates", column, "implicate")
+        labels = self._add_labels("implicates", [column], "implicate")
         codes_in_use = labels.codes[file.used]
         is_unique = np.bincount(codes_in_use).max() == 1
         if is_unique or _are_households(codes_in_use, file.numbers[file.columns.income][file.used]):
@@ -144,7 +143,7 @@ class OwnDesign:
 
     def _households_within(self, labels: pd.Categorical, column: str) -> pd.Categorical:
         """The identifiers before a last digit that numbers the imputations, as in the SCF's Y1."""
-        texts = pd.Series(labels).astype("str")
+        texts = pd.Series(labels).astype("str").where(self._placed)
         households, digits = pd.Categorical(texts.str[:-1]), texts.str[-1].nunique()
         if not 1 < digits < 10 or (pd.Series(households).value_counts() != digits).any():
             raise DataError(
@@ -156,32 +155,29 @@ class OwnDesign:
     def _check_identifiers(self, imputation: Positions | None) -> None:
         """No two rows in use have the same identifiers, within an imputation."""
         file = self._file
-        key = np.zeros(file.used.size, dtype=np.intp) if imputation is None else imputation
-        for column in file.columns.id:
-            labels = file.labels(column)
-            file.refuse(labels.isna() & file.used, f"the identifier {column} is missing")
-            key = (
-                pd.factorize(key * len(labels.categories) + labels.codes)[0] if key.any() else labels.codes.astype(int)
-            )
-        copies = np.bincount(key[file.used])
-        if copies.max() == 1:
-            return
+        names, identifiers = " and ".join(file.columns.id), file.identifiers(file.columns.id)
+        file.refuse(identifiers.isna() & file.used, f"the identifier {names} is missing")
+        rows = pd.DataFrame({"id": identifiers.codes, "imputation": 0 if imputation is None else imputation})
         repeated = np.zeros_like(file.used)
-        repeated[file.used] = pd.Series(key[file.used]).duplicated()
+        repeated[file.used] = rows[file.used].duplicated()
+        copies = np.bincount(identifiers.codes[file.used])
         advice = "if further columns tell the rows apart, give each with another --id"
         if imputation is None and len(file.columns.id) == 1 and set(copies) <= {0, copies.max()}:
             advice += f"; if they are imputations, pass --implicate {quoted(file.columns.id[0])}"
-        file.refuse(
-            repeated, f"duplicate household: this {' and '.join(file.columns.id)} has occurred before; {advice}"
-        )
+        elif imputation is None:
+            advice += "; if they are a household's members, write --household in place of --id"
+        file.refuse(repeated, f"duplicate household: this {names} has occurred before; {advice}")
 
     def _add_replicates(self) -> None:
         file, names = self._file, self._file.replicate_names
+        weight, has_zeroth = file.columns.weight, len(names) > 2 and re.search(r"(?<!\d)0+$", names[0])
+        if weight and has_zeroth and np.allclose(file.numbers[names[0]], file.numbers[weight], 1e-6, equal_nan=True):
+            del names[0]  # some agencies repeat the main weight as replicate 0
         if np.ndim(self._variance.scale) and np.size(self._variance.scale) != len(names):
             raise DataError(
                 f"{file.path} has {len(names)} replicates: give --replicate-scale one number, or one for each"
             )
-        table: Array = np.array([file.numbers.pop(name) for name in names]).T
+        table: Array = np.array([file.numbers[name] for name in names]).T
         gaps = np.isnan(table)
         # An imputed file may give a household's replicates in one of its rows only.
         lacking = gaps.any(axis=1) & ~gaps.all(axis=1) if file.columns.implicate else gaps.any(axis=1)

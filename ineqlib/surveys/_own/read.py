@@ -1,24 +1,29 @@
 """A user's own file as a Survey."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
-from ..._distributions.arrays import choice, dot
+from ..._distributions.arrays import choice
 from ..._inference.clusters import LoneRule
 from .._checks import fingerprint
 from .._errors import DataError
 from .._files.sheets import Reading
 from .._files.tables import own_file
+from .._files.totals import check_totals
 from .._survey import Survey
-from . import suspicions as _suspicions
+from .codes import coded_incomes
 from .columns import NO_MATCH, Columns, OwnFile, Scale
 from .conditions import Condition
 from .design import OwnDesign, Variance
+from .lines import Line, as_line, doubts_about_line
+from .suspicions import repeated_rows, unused_replicates
+from .tabulations import cumulative_shares, near_labels
 
 _MARKS = {None: None, "point": ".", "comma": ","}
 
@@ -30,8 +35,12 @@ def read(
     weight: str | None = None,
     by: str | Sequence[str] | None = None,
     where: str | Sequence[str] | None = None,
-    strata: str | None = None,
-    cluster: str | None = None,
+    keep: str | Sequence[str] | None = None,
+    household: str | Sequence[str] | None = None,
+    line: str | float = "population",
+    columns: str | Sequence[str] = (),
+    strata: str | Sequence[str] | None = None,
+    cluster: str | Sequence[str] | None = None,
     fpc: str | None = None,
     lone: LoneRule = "centre",
     replicates: str | None = None,
@@ -48,34 +57,47 @@ def read(
     sheet: str | None = None,
     member: str | None = None,
     footer: int | None = None,
-    _fingerprinted: bool = True,
 ) -> Survey:
     """Read any file of incomes. The arguments are the options of `ineqlib analyze`; see docs/own-file.md.
 
-    The survey's frame has `income` and `weight`, and `group` if `by` is given. Its `warnings` name what looks
-    like a missing code, an imputed file or unused replicate weights. `where` chooses a domain of `survey.whole`.
+    The survey's frame has `income` and `weight`, `group` if `by` is given, and any further `columns`. Its `warnings`
+    name what looks wrong with the file, and the remedy.
+
+    Parameters
+    ----------
+    keep
+        Conditions, such as "year=2021", that say which rows are the population. The others count for nothing.
+    where
+        Conditions that choose a domain of that population, which is `survey.whole`.
+    household
+        In a file with a row for each member, what identifies the household. One row of each is kept.
+    line
+        The poverty line: 60% of the median of the "population", or of each group's and domain's "own", or an amount.
+        Pass it on to a measure as `line=survey.line`.
     """
     choice(decimal, "decimal", _MARKS)
-    conditions = [Condition.parse(text) for text in _several(where)]
-    columns = Columns(
-        income,
-        weight,
-        _several(by),
-        _several(id),
-        size,
-        children,
-        strata,
-        cluster,
-        fpc,
-        implicate,
-        replicates,
-        conditions,
+    poverty_line = as_line(line)
+    roles = Columns(
+        income=income,
+        weight=weight,
+        size=size,
+        children=children,
+        fpc=fpc,
+        implicate=implicate,
+        replicates=replicates,
+        by=_several(by),
+        id=_several(id),
+        household=_several(household),
+        strata=_several(strata),
+        cluster=_several(cluster),
+        further=_several(columns),
+        keep=[Condition.parse("--keep", text) for text in _several(keep)],
+        where=[Condition.parse("--where", text) for text in _several(where)],
     )
     reading = Reading(encoding, _MARKS[decimal], sheet, footer, _several(missing))
-    rows = OwnFile(own_file(os.fspath(file), member), columns, scale, reading)
-    design = OwnDesign(rows, Variance(lone, replicate_scale, replicate_factors))
-    survey = _as_survey(rows, design, Path(file).name, _fingerprinted)
-    del rows, design
+    rows = OwnFile(own_file(os.fspath(file), member), roles, scale, reading)
+    survey = _as_survey(rows, Variance(lone, replicate_scale, replicate_factors), poverty_line, Path(file).name)
+    del rows
     pa.default_memory_pool().release_unused()  # Arrow would keep the room that the raw cells took
     return survey
 
@@ -85,39 +107,50 @@ def _several(given: str | float | Sequence[str | float] | None) -> list[str]:
     return list(dict.fromkeys(str(value) for value in values if value != ""))
 
 
-def _as_survey(file: OwnFile, design: OwnDesign, name: str, fingerprinted: bool) -> Survey:
-    frame = file.frame().assign(**{role: file.of_sound(labels) for role, labels in design.labels.items()})
-    used, warnings = file.of_sound(file.used), list(_warnings(file))
-    weights = frame["weight"].to_numpy() if used.all() else frame["weight"].to_numpy() * used
-    if (mean := dot(frame["income"].to_numpy(), weights) / weights.sum()) <= 0:
+def _as_survey(file: OwnFile, variance: Variance, line: Line, name: str) -> Survey:
+    totals = _totals(file)  # first, since a row of totals also lacks a stratum or an identifier
+    design = OwnDesign(file, variance)
+    frame = file.frame().assign(**{role: labels[file.sound] for role, labels in design.labels.items()})
+    used, warnings = file.used[file.sound], totals + _warnings(file, frame, line)
+    if (mean := np.average(frame["income"], weights=frame["weight"] * used)) <= 0:
         problem = f"{name}: the mean income is {mean:g}, and relative measures need a positive one"
         raise DataError(". ".join([problem, *warnings[:1]]).removesuffix("."))
     # Rows of the population that the conditions exclude are counted by the survey's own `where`.
     outside = int(np.count_nonzero(~used))
     dropped = {reason: count - outside * (reason == NO_MATCH) for reason, count in file.dropped.items()}
     notes = list(file.sheet.notes)
+    if file.columns.keep:
+        notes.append(f"The population is the rows with {' and '.join(map(str, file.columns.keep))}.")
     if file.columns.where:
         notes.append(f"The rows in use are those with {' and '.join(map(str, file.columns.where))}.")
+    if file.columns.size and "units" not in frame:
+        notes.append(f"Weights are multiplied by {file.columns.size}, and incomes are taken as already equivalised.")
     frame.attrs = {
         "dropped": {reason: count for reason, count in dropped.items() if count},
         "files": [file.path],
-        "fingerprint": fingerprint(frame) if fingerprinted else "",
+        "fingerprint": fingerprint(frame.drop(columns="members", errors="ignore")),
         "notes": notes,
         "warnings": warnings,
     }
     survey = Survey(frame, name, design.build(), _design_notes=design.notes)
+    survey.line = line
     return survey._domain(used, NO_MATCH) if outside else survey
 
 
-def _warnings(file: OwnFile) -> Iterator[str]:
-    columns, header = file.columns, file.sheet.header
-    incomes, labels = file.numbers[columns.income], file.sheet.value_labels.get(columns.income, {})
-    yield from _suspicions.coded_incomes(file.in_use(incomes), columns.income, labels)
-    if (file.sound & ~file.used).any():
-        yield from _suspicions.codes_outside(file.of_sound(incomes), incomes[file.used], columns.income, labels)
-    if not columns.implicate:
-        chosen = {condition.column.casefold() for condition in columns.where if condition.sign == "="}
-        others = [name for name in header if name.strip().casefold() not in chosen]
-        yield from _suspicions.imputed(others, file.in_use(incomes))
-    if not columns.replicates:
-        yield from _suspicions.unused_replicates(header, columns.weight)
+def _totals(file: OwnFile) -> list[str]:
+    """A user who gives `footer` has looked at the rows: with 0 they are all data, and otherwise we only warn."""
+    columns, footer = file.columns, file.reading.footer
+    numbers = {name: file.numbers[name] for name in (columns.income, columns.weight, columns.size) if name}
+    refused = (file.used if columns.where else True) & (footer is None)
+    return [] if footer == 0 else check_totals(file.sheet, numbers, file.path, file.kept, refused=refused)
+
+
+def _warnings(file: OwnFile, frame: pd.DataFrame, line: Line) -> list[str]:
+    return [
+        *coded_incomes(file),
+        *cumulative_shares(file),
+        *near_labels(file),
+        *repeated_rows(file, shares_line=line == "population"),
+        *unused_replicates(file),
+        *doubts_about_line(file, frame, line),
+    ]

@@ -1,131 +1,35 @@
-"""Signs that a file is not what the options take it for. Each gives a warning that names the remedy."""
+"""Signs that a file's rows are not drawn one by one, as they are taken to be. Each warning names its remedy."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._distributions.arrays import Array
 from .._files.sheets import numbered_families, quoted
+from .columns import OwnFile
 
-_NINES = [10**digits - 1 for digits in range(4, 13)]
-_HIGH_CODES = sorted(
-    [nines - less for nines in _NINES for less in range(4)]
-    + [nines // 9 * digit for nines in _NINES[1:] for digit in (7, 8)]
-    + [nines + cents for nines in _NINES for cents in (0.9, 0.99)]
-)
-_LOW_CODES = sorted({-code for code in (*range(1, 10), 66, 77, 88, 97, 98, 99, 777, 888, 997, 998, 999, *_HIGH_CODES)})
 _WITH_ORIGINALS = ("_mi_m", "_mj", ".imp", "imputation_")  # Stata, mice and SPSS number the unimputed rows 0
 _IMPLICATES = ("implicate", "imputation", "_imputation_", "impnum", "imp_num", "inum", "im0100", *_WITH_ORIGINALS)
 _WEIGHT_LIKE = re.compile(r"weight|wgh?t|wt|peso|pond|rep(l|w|_|$)|jack|brr|boot|^(w|wr|rw|fac|factor)_?$")
 _FEWEST_REPLICATES = 4
-_MOST_BANDS = 30
-_ENOUGH_ROWS = 500_000
+_ENOUGH_ROWS = 5000
 
 
-def _written(value: float) -> str:
-    return f"{value:.15g}"
+def repeated_rows(file: OwnFile, *, shares_line: bool) -> list[str]:
+    """A warning if households have several rows: as imputations or, failing that, one for each member."""
+    if file.columns.implicate:
+        return []
+    return list(_imputed(file)) or list(_members(file, shares_line=shares_line))
 
 
-def _ordered(incomes: Array) -> Array:
-    """The incomes in order. Of millions, a part with all that lie beyond it shows the same heaps and extremes."""
-    if incomes.size <= 2 * _ENOUGH_ROWS:
-        return np.sort(incomes)
-    enough_gaps = _ENOUGH_ROWS + _ENOUGH_ROWS // 100  # to reach the last row
-    rows = np.cumsum(np.random.default_rng(0).geometric(_ENOUGH_ROWS / incomes.size, enough_gaps)) - 1
-    part = incomes[rows[rows < incomes.size]]  # each row is in it with the same chance
-    return np.sort(np.append(part, incomes[(incomes < part.min()) | (incomes > part.max())]))
-
-
-def coded_incomes(incomes: Array, column: str, labels: Mapping[Any, str]) -> Iterator[str]:
-    """Values that stand for a band or for no answer, and not for an amount."""
-    ordered = _ordered(incomes)
-    bands = [code for code in _labelled(ordered, labels) if code > 0]
-    consequence = "the figures describe the codes and not incomes; ineqlib.Grouped takes bands."
-    if len(bands) > 1 and 2 * sum(_count(ordered, code) for code in bands) > np.count_nonzero(ordered > 0):
-        example = f"{_written(bands[0])} for {labels[bands[0]]!r}"
-        yield f"The values of {column} are labelled codes, such as {example}. If they are bands, {consequence}"
-        return
-    if _numbered_bands(ordered):
-        span = f"from {ordered[0]:g} to {ordered[-1]:g}"
-        yield f"{column} holds only the whole numbers {span}. If they stand for bands, {consequence}"
-
-    for code in _codes(ordered, labels):
-        label = f", labelled {labels[code]!r}," if code in labels else ""
-        count = np.count_nonzero(incomes == code)
-        rows = "1 row" if count == 1 else f"{count:,} rows"
-        yield (
-            f"The value {_written(code)} of {column}{label} looks like a code, but counts as an income in {rows}. "
-            f"Pass --missing={_written(code)} if it means that the income is missing."
-        )
-
-
-def codes_outside(population: Array, in_use: Array, column: str, labels: Mapping[Any, str]) -> Iterator[str]:
-    """Codes that only rows outside the conditions hold. They still move the population's poverty line."""
-    for code in _codes(_ordered(population), labels):
-        if code not in in_use:
-            yield (
-                f"Outside --where, the value {_written(code)} of {column} looks like a code. It counts towards the "
-                f"population's poverty line alone. Pass --missing={_written(code)} if it stands for no answer."
-            )
-
-
-def _codes(ordered: Array, labels: Mapping[Any, str]) -> list[float]:
-    return sorted({*_labelled(ordered, labels), *_low_codes(ordered), *_high_codes(ordered)})[:10]
-
-
-def _labelled(ordered: Array, labels: Mapping[Any, str]) -> list[float]:
-    return _present(ordered, [code for code in labels if not isinstance(code, str) and code != 0])
-
-
-def _count(ordered: Array, low: float, high: float | None = None) -> int:
-    """How many values equal `low`, or lie from there to `high`."""
-    return int(np.searchsorted(ordered, low if high is None else high, "right") - np.searchsorted(ordered, low))
-
-
-def _present(ordered: Array, codes: Sequence[float]) -> list[float]:
-    return sorted(code for code in codes if _count(ordered, code))
-
-
-def _numbered_bands(ordered: Array) -> bool:
-    few = ordered[0] in (0, 1) and 3 <= ordered[-1] <= _MOST_BANDS and ordered.size >= 10 * ordered[-1]
-    return bool(few) and sum(_count(ordered, code) for code in range(_MOST_BANDS + 1)) == ordered.size
-
-
-def _is_heap(ordered: Array, code: float) -> bool:
-    """Whether a value is more common than all others within 1% of it, round numbers included, and not by chance."""
-    margin = max(abs(code) / 100, 20)
-    near = _count(ordered, code - margin, min(code + margin, -0.5) if code < 0 else code + margin)
-    return _count(ordered, code) >= 10 and 2 * _count(ordered, code) > near
-
-
-def _low_codes(ordered: Array) -> Iterator[float]:
-    """Negative codes, where there are no other losses or they form a heap among them."""
-    codes = _present(ordered, _LOW_CODES)
-    no_other_loss = sum(_count(ordered, code) for code in codes) == np.searchsorted(ordered, 0)
-    for code in codes:
-        is_small_loss = code > -9 and _count(ordered, code) == 1 and ordered[-1] < 1000
-        is_far = code == ordered[0] <= -9999 and code < -ordered[-1]
-        if (no_other_loss and not is_small_loss) or is_far or _is_heap(ordered, code):
-            yield code
-
-
-def _high_codes(ordered: Array) -> Iterator[float]:
-    """Runs of nines and the like, where they lie far above the amounts, repeat at the top, or form a heap."""
-    codes, amounts = _present(ordered, _HIGH_CODES), ordered
-    while amounts.size and amounts[-1] in codes:
-        amounts = amounts[: np.searchsorted(amounts, amounts[-1])]
-    highest = amounts[-1] if amounts.size else np.inf
-    for code in codes:
-        repeats_at_top = code > highest and _count(ordered, code) > 1 and _count(ordered, highest * 0.999, highest) < 9
-        if code > 1.5 * highest or repeats_at_top or _is_heap(ordered, code):
-            yield code
-
-
-def imputed(header: Sequence[str], incomes: Array) -> Iterator[str]:
+def _imputed(file: OwnFile) -> Iterator[str]:
     """Several imputations of each household, which would pass for a sample several times as large."""
-    names = {name.strip().casefold(): name.strip() for name in header}
+    columns = file.columns
+    fixed = {each.column.casefold() for each in (*columns.keep, *columns.where) if each.sign == "="}
+    names = {key: name.strip() for name in file.sheet.header if (key := name.strip().casefold()) not in fixed}
     consequence = "Taken as separate households they make the standard errors too small"
     column = next((names[key] for key in _IMPLICATES if key in names), None)
     if column is None and {"y1", "yy1"} <= set(names):  # the Survey of Consumer Finances
@@ -136,7 +40,7 @@ def imputed(header: Sequence[str], incomes: Array) -> Iterator[str]:
             f"The column {column} suggests that the rows are several imputations of each household. "
             f"{consequence}: pass --implicate {quoted(column)}{originals} to combine them."
         )
-    elif copies := _copies(incomes):
+    elif copies := _copies(file.numbers[columns.income][file.used]):
         yield (
             f"Incomes repeat in sets of {copies} rows, as if each household had {copies} imputations. {consequence}: "
             "if so, give --implicate the column that numbers the imputations or identifies the household."
@@ -145,24 +49,71 @@ def imputed(header: Sequence[str], incomes: Array) -> Iterator[str]:
 
 def _copies(incomes: Array) -> int | None:
     """How many near copies of one sample the rows are, whether interleaved or one copy after another."""
-
-    def agreement(first: Array, second: Array) -> float:
-        return float(np.mean((first == second) & (first != 0)))
-
     for copies in range(3, 21):
         households, rest = divmod(incomes.size, copies)
         if rest or households < 20:
             continue
         for table in (incomes.reshape(households, copies), incomes.reshape(copies, households).T):
-            first, last = table[:5000, 0], table[:5000, -1]
-            by_chance = agreement(first[1:], last[:-1])
-            if agreement(first, last) > 0.25 + by_chance and agreement(first[1:], first[:-1]) < 0.25:
+            first, last = table[:_ENOUGH_ROWS, 0], table[:_ENOUGH_ROWS, -1]
+            by_chance = _agreement(first[1:], last[:-1])
+            if _agreement(first, last) > 0.25 + by_chance and _agreement(first[1:], first[:-1]) < 0.25:
                 return copies
     return None
 
 
-def unused_replicates(header: Sequence[str], weight: str | None) -> Iterator[str]:
+def _agreement(first: Array, second: Array) -> float:
+    return float(np.mean((first == second) & (first != 0)))
+
+
+def _members(file: OwnFile, *, shares_line: bool) -> Iterator[str]:
+    """A row for each member, which carries the household's income."""
+    columns = file.columns
+    if columns.household:
+        return
+    if not _households_repeat(file, file.used):
+        if columns.where and shares_line and _households_repeat(file, file.sound):
+            keep = " ".join(f"--keep {condition.typed}" for condition in columns.where)
+            yield (
+                "Households seem to have a row for each member, and the rows outside --where still set the poverty "
+                f"line. To count each household once, pass {keep} in place of --where."
+            )
+    elif columns.size:
+        yield (
+            "Households seem to repeat, with a row for each member, so that --size counts every member several times. "
+            "To keep one row of each household, give --household the column that identifies it."
+        )
+    elif not columns.cluster and not columns.replicates:
+        yield (
+            "Households seem to repeat: incomes come in runs, as if each member had a row. Taken as separate draws "
+            "they make the standard errors too small. Give the column that identifies the household to --cluster, "
+            "to count persons, or to --household, to count each household once."
+        )
+
+
+def _households_repeat(file: OwnFile, rows: Any) -> bool:
+    """Whether these rows' incomes come in runs or, in any order, as many times as their households have members."""
+    incomes = file.numbers[file.columns.income][rows]
+    if not file.columns.size:
+        return _in_runs(incomes)
+    table = pd.DataFrame({"income": incomes, "members": file.numbers[file.columns.size][rows]})
+    shared = table[(table["members"] > 1) & (table["income"] != 0) & table["income"].isin(incomes[:_ENOUGH_ROWS])]
+    copies = shared.value_counts().reset_index()
+    return bool((copies["count"] % copies["members"] == 0).mean() > 0.8) or _in_runs(incomes)
+
+
+def _in_runs(incomes: Array) -> bool:
+    """Whether neighbouring rows agree far more often than distant ones, in a file that is not sorted by income."""
+    first = incomes[:_ENOUGH_ROWS]
+    first = first[first != 0]
+    rises, falls = np.count_nonzero(np.diff(first) > 0), np.count_nonzero(np.diff(first) < 0)
+    if min(rises, falls) < max(5, rises / 2, falls / 2):
+        return False
+    return _agreement(first[1:], first[:-1]) > 0.25 + _agreement(first, np.roll(first, first.size // 2))
+
+
+def unused_replicates(file: OwnFile) -> Iterator[str]:
     """Columns that look like replicate weights."""
+    header, weight = file.sheet.header, file.columns.weight
     families = {
         prefix: count for prefix, count in numbered_families(header).items() if _WEIGHT_LIKE.search(prefix.lower())
     }
@@ -170,7 +121,7 @@ def unused_replicates(header: Sequence[str], weight: str | None) -> Iterator[str
         continued = re.compile(re.escape(weight) + r"[_. ]?\d+", re.IGNORECASE)
         families[weight] = sum(bool(continued.fullmatch(name.strip())) for name in header)
     prefix = max(families, key=families.__getitem__, default="")
-    if prefix and families[prefix] >= _FEWEST_REPLICATES:
+    if prefix and not file.columns.replicates and families[prefix] >= _FEWEST_REPLICATES:
         yield (
             f"The file has {families[prefix]} numbered columns that look like replicate weights, and the standard "
             f"errors do not use them. Pass --replicates {quoted(prefix)} with the --replicate-scale that the survey "
