@@ -7,6 +7,8 @@ import pytest
 from in_process import Run
 
 import ineqlib as iq
+from ineqlib._paths import NOTEBOOKS
+from ineqlib._runs.catalogue import select
 from ineqlib.trials import continuous
 
 
@@ -40,7 +42,8 @@ def test_every_proposed_correction_holds(theory):
 def test_a_reading_or_a_cited_result_is_a_remark_and_no_erratum(measures, theory):
     assert having(measures, "erratum") == {"axiom.convexity", "axiom.translation"}
     assert {"order.necessary", "order.lafuente_1", "table.logs.decomposable.yes"} <= having(measures, "remark")
-    assert having(theory, "remark") == {"lognormal.L", "shifted_1.line", "v.pivot", "polynomial.excluded"}
+    readings = {"lognormal.L", "v.pivot", "polynomial.excluded", "yardstick.linear", "yardstick.understates"}
+    assert having(theory, "remark") == {*readings, "polynomial.root"}
     assert {"polynomial.indices", "v.ceiling.above", "lognormal.V"} <= having(theory, "reproduced")
 
 
@@ -64,7 +67,42 @@ def test_every_erratum_is_graded_and_every_source_is_a_claim(measures, theory):
 
 
 def test_the_conclusions_of_chapter_3(theory):
-    assert theory.conclusions == {1: "stands with a caveat", 2: "stands", 3: "stands", 4: "stands"}
+    assert theory.conclusions == {
+        1: "stands with a caveat",
+        **dict.fromkeys([2, 3, 4, 7, 8], "stands"),
+        **dict.fromkeys([9, 10], "is a judgement"),
+    }
+    assert {each["rank"]: each["splits"] for each in theory.all("conclusion") if each["splits"]} == {7: 4, 8: 1, 9: 1}
+
+
+def test_a_false_equality_is_a_slip_and_an_approximation_is_not(theory):
+    assert (theory.verdicts["shifted_1.line"], theory.claims["shifted_1.line"]["severity"]) == ("erratum", "slip")
+    assert theory.verdicts["polynomial.root"] == "remark"
+    assert theory.claims["named.beta"]["extraction"] == "yes"
+
+
+def test_a_flat_tax_lowers_the_gini_in_equal_steps_and_v_in_growing_ones(theory):
+    steps = theory.tables["steps"]
+    kept = 1 - steps["Tax rate, %"].to_numpy() / 100
+    assert steps["Gini"].tolist() == pytest.approx(kept / 3)
+    assert steps["V"].tolist() == pytest.approx(2 / np.pi * np.arctan(2 * kept))
+    assert theory.claims["yardstick.linear"]["fault"] == theory.claims["yardstick.understates"]["fault"]
+
+
+def test_figure_2_has_the_thesis_parameters(theory):
+    curve, density = theory.figures["uniform"].axes[0].lines
+    p = curve.get_xdata()
+    assert curve.get_ydata() == pytest.approx((15 * p**2 + 2 * p) / 17)
+    assert density.get_ydata() == pytest.approx((30 * p + 2) / 17)
+
+
+def test_each_figure_says_which_of_the_thesis_it_redraws(theory):
+    assert all("redraws Vinuesa's Figure" in figure["caption"] for figure in theory.all("figure"))
+
+
+def test_the_companions_take_no_parameter_that_names_data():
+    declared = {name for each in select(NOTEBOOKS, ["spain_measures", "spain_theory"]) for name in each.declared}
+    assert declared == {"epsilon", "trials", "seed"}
 
 
 def test_the_table_of_properties_is_shown_beside_the_printed_one(measures):
@@ -74,7 +112,7 @@ def test_the_table_of_properties_is_shown_beside_the_printed_one(measures):
     answers = [cell["text"] for cell in rows["Additive decomposability"]]
     assert answers[0::2] == ["no", "yes", "no", "no", "no", "yes"]
     assert answers[1::2] == ["no", "no", "no", "no", "no", "yes"]
-    assert rows["Additive decomposability"][3]["mark"] == "remark"
+    assert rows["Additive decomposability"][2]["mark"] == "remark"
 
 
 def test_the_search_for_each_property_can_fail(measures):
@@ -133,7 +171,7 @@ def test_the_formulas_of_the_line_are_not_checked_against_the_librarys(theory, m
 
 def test_a_broken_theil_index_flips_its_verdict_alone(measures, monkeypatch):
     inflate(monkeypatch, "theil")
-    broken = Run("spain_measures", until="The table of properties").verdicts
+    broken = Run("spain_measures", until="Decomposition by source").verdicts
     assert (measures.verdicts["index.theil"], broken["index.theil"]) == ("reproduced", "erratum")
     assert broken["index.difference"] == "reproduced"
 
