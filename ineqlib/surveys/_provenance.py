@@ -1,15 +1,19 @@
-"""Where a table came from, as a report and a notebook's cell tell it."""
+"""What a table is and where it came from, as a report and a notebook's cell tell it."""
 
+import copy
 import logging
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
 from .. import _records
-from ._known.facts import in_reference_run
+from ._known.facts import PublishedGini, in_reference_run
+
+Wave = int | str
 
 _LEVELS = {"microdata": "microdata", "aggregates": "published aggregates", "summary": "a shipped summary"}
 _PUBLIC_USE_FILE = re.compile(r"\b[a-z]{2}_\d{4}[dhpr]_eusilc\.", re.IGNORECASE)
@@ -19,39 +23,94 @@ _SYNTHETIC = (
 )
 
 
-def is_synthetic(frame: pd.DataFrame) -> bool:
-    """Whether the table was read from Eurostat's public-use files, going by their names."""
-    return any(_PUBLIC_USE_FILE.search(file) for file in frame.attrs.get("files", []))
+@dataclass(eq=False, repr=False)
+class About:
+    """All that is known of a table besides its rows. `Survey` describes the fields that users read."""
 
+    name: str
+    level: str = "microdata"
 
-def warnings_of(frame: pd.DataFrame) -> list[str]:
-    """Reasons to distrust a table."""
-    warnings = list(frame.attrs.get("warnings", []))
-    return [_SYNTHETIC, *warnings] if is_synthetic(frame) else warnings
+    # What the incomes are.
+    source: str | None = None
+    wave: Wave | None = None
+    series: str | None = None
+    income_year: Wave | None = None
+    label: str = ""
+    place: str = ""
+    concept: str = "income"
+    population: str | None = None
+    unit: str | None = None
+    deflator: float | None = None
+    line: str | float = "population"
+    grouping: str | None = None
+    benefit: str | None = None
+
+    # Where they came from, and how they were checked.
+    files: list[str] = field(default_factory=list)
+    fingerprint: str = ""
+    dropped: dict[str, int] = field(default_factory=dict)
+    matches_reference: bool | None = None
+    release: str | None = None
+    profile: dict[str, float] = field(default_factory=dict)
+    published_gini: PublishedGini | None = None
+
+    # What a reader is told.
+    notes: list[str] = field(default_factory=list)
+    design_notes: list[str] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_attrs(cls, attrs: Mapping[Any, Any], name: str, level: str) -> Self:
+        """A copy of what a loader left in a frame's `attrs`."""
+        known = {each.name: copy.copy(attrs[each.name]) for each in fields(cls) if each.name in attrs}
+        known |= {"name": name, "level": level}
+        about = cls(**known)
+        if level != "summary":
+            about.matches_reference = attrs.get("reference", in_reference_run(name, about.fingerprint))
+        if about.synthetic and _SYNTHETIC not in about.warnings:
+            about.warnings.insert(0, _SYNTHETIC)
+        return about
+
+    @property
+    def subject(self) -> str:
+        """What is measured, and among whom: "disposable income of households"."""
+        return f"{self.concept} of {self.population}" if self.population else self.concept
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether these are Eurostat's public-use files, which describe no real population."""
+        return any(_PUBLIC_USE_FILE.search(file) for file in self.files)
+
+    def record(self, rows: int) -> dict[str, Any]:
+        """What a report says about a table with so many rows."""
+        return {
+            "name": self.name,
+            "label": self.label or self.name,
+            "subject": self.subject,
+            "unit": self.unit or "",
+            "level": self.level,
+            "rows": rows,
+            "files": list(self.files),
+            "fingerprint": self.fingerprint,
+            "revised": self.matches_reference is False,
+            "dropped": dict(self.dropped),
+            "notes": [*self.notes, *self.design_notes],
+            "notices": list(self.notices),
+            "warnings": list(self.warnings),
+            "caveats": list(self.caveats),
+        }
 
 
 def matches_reference(frame: pd.DataFrame, name: str, level: str) -> bool | None:
     """Whether raw files give the table that the reference run had; None for a summary, or if it had no such table."""
-    if level == "summary":
-        return None
-    matches: bool | None = frame.attrs.get("reference", in_reference_run(name, frame.attrs.get("fingerprint", "")))
-    return matches
+    return About.from_attrs(frame.attrs, name, level).matches_reference
 
 
 def describe(frame: pd.DataFrame, name: str, level: str) -> dict[str, Any]:
     """The record of a table, from what its loader left in `attrs`."""
-    return {
-        "name": name,
-        "level": level,
-        "rows": len(frame),
-        "files": list(frame.attrs.get("files", [])),
-        "fingerprint": frame.attrs.get("fingerprint", ""),
-        "revised": matches_reference(frame, name, level) is False,
-        "dropped": dict(frame.attrs.get("dropped", {})),
-        "notes": list(frame.attrs.get("notes", [])),
-        "warnings": warnings_of(frame),
-        "caveats": list(frame.attrs.get("caveats", [])),
-    }
+    return About.from_attrs(frame.attrs, name, level).record(len(frame))
 
 
 def announce(record: Mapping[str, Any], *, log: bool = False) -> None:

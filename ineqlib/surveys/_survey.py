@@ -3,12 +3,12 @@
 import copy
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
-from .._distributions.arrays import Positions, same_rows, true_or_false
+from .._distributions.arrays import Positions, choice, same_rows, true_or_false
 from .._distributions.base import Distribution
 from .._distributions.cleaning import Cleaning
 from .._distributions.grouped import Grouped
@@ -16,15 +16,20 @@ from .._distributions.sample import Deferred, Sample, as_rows
 from .._inference.design import Design
 from .._inference.estimates import Estimate, estimate
 from .._measures.poverty import is_relative
+from .._measures.rank import gini
+from .._measures.shares import quantile
 from . import _provenance
 from ._agencies.shiw import LIRE_PER_EURO
+from ._frames import design_of, explain, level_of
+from ._known.facts import AGENCIES
 from ._known.prices import prices
+from ._provenance import About, Wave
 
 _CLEANING = ("missing", "negatives", "zeros")
 _DESIGN_COLUMNS = ("weight", "stratum", "cluster")
 
 
-class Survey:
+class Survey(About):
     """Incomes with their sampling design and their provenance.
 
     Wherever a method takes incomes, labels or a domain, it takes a column's name or one value for each row of `frame`.
@@ -32,7 +37,7 @@ class Survey:
     Parameters
     ----------
     frame
-        A table with the columns `income` and `weight`.
+        A table with the columns `income` and `weight`. What a loader left in its `attrs` is copied once, here.
     name
         What a report calls these data.
     design
@@ -44,10 +49,20 @@ class Survey:
         "microdata", or "summary": the means of quantile groups, which have no design and so give no errors.
     source, wave, population, income_year, unit
         Such as "ecv", 2019, "persons", 2018 and "euros"; None for a table that no loader describes.
+    label, place, subject
+        Such as "ECV 2019", "Spain" and "equivalised disposable income of persons".
     series
         The stretch between two breaks to which the wave belongs, such as "base 2013".
-    modified
-        Whether `where` has left rows out.
+    grouping, benefit
+        What the column `group` holds, and which transfer `before_and_after` takes out; None without one.
+    line
+        The survey's own choice of poverty line, to pass to a poverty measure.
+    deflator
+        The price level by which `load_waves` divided the incomes; None while they are nominal.
+    notices, warnings, caveats
+        Sentences on the defaults that fell back, on reasons to distrust the data, and on their intervals.
+    matches_reference, release, profile, published_gini
+        The outcome of the checks on an ECV or SHIW wave; see docs/checks.md.
 
     Examples
     --------
@@ -62,6 +77,7 @@ class Survey:
         name: str = "Your data",
         design: Design | None = None,
         *,
+        _about: About | None = None,
         _design_notes: list[str] | None = None,
     ) -> None:
         if not isinstance(frame, pd.DataFrame):
@@ -70,22 +86,19 @@ class Survey:
             raise ValueError(f"a Survey needs the column {lacking[0]!r}; add it with frame.assign({lacking[0]}=...)")
         if design is not None and not np.array_equal(design.weights, frame["weight"]):
             raise ValueError("the design must have the frame's rows and the weights of its column 'weight'")
-        self.frame, self.name = frame, name
-        self.level: str = frame.attrs.get("level", "microdata")
-        self.source: str | None = frame.attrs.get("source")
-        self.wave: int | None = frame.attrs.get("wave")
-        self.population: str | None = frame.attrs.get("population")
-        self.income_year: int | None = frame.attrs.get("income_year")
-        self.unit: str | None = frame.attrs.get("unit")
-        self.series: str | None = frame.attrs.get("series")
-        self.design = (design or _design_of(frame)) if self.level == "microdata" else None
-        self._design_notes, self.caveats = self._explain_design(given=design is not None)
-        self._design_notes = _design_notes or self._design_notes
+        if _about is not None:
+            frame.attrs = copy.deepcopy(vars(_about))
+        super().__init__(**vars(About.from_attrs(frame.attrs, name, level_of(frame))))
+        self.frame, self.label = frame, self.label or name
+        self.design = (design or design_of(frame)) if self.level == "microdata" else None
+        self.design_notes = _design_notes or (_about and _about.design_notes) or self._explain_design(design)
+        if design is not None and _about is None:
+            self.caveats = []  # they were about the loader's design
+        self._own_design = design is not None
+        self._prices = pd.Series(dtype=float)  # those of a survey file
         self._whole: Survey | None = None
-        if self.design is not None and design is None:
-            self.caveats += frame.attrs.get("caveats", [])
+        self._before: Survey | None = None  # for a summary, that of incomes before the benefit
         self._all_rows, self._all_weights = len(frame), frame["weight"].to_numpy()
-        self._left_out: dict[str, int] = {}
         _provenance.announce(self.provenance(), log=self.source is not None)
 
     def __repr__(self) -> str:
@@ -102,37 +115,12 @@ class Survey:
     @property
     def modified(self) -> bool:
         """Whether `where` has left rows out."""
-        return bool(self._left_out)
+        return len(self._rows) < self._all_rows
 
     @property
     def whole(self) -> "Survey":
         """The population of which `read(where=)` chose a domain; for any other survey, itself."""
         return self._whole or self
-
-    @property
-    def warnings(self) -> list[str]:
-        """Reasons to distrust these data."""
-        return _provenance.warnings_of(self.frame)
-
-    @property
-    def synthetic(self) -> bool:
-        """Whether these are Eurostat's public-use files, which describe no real population."""
-        return _provenance.is_synthetic(self.frame)
-
-    @property
-    def matches_reference(self) -> bool | None:
-        """Whether the raw files give the reference run's table; None for a summary, or a table that it lacks."""
-        return _provenance.matches_reference(self.frame, self.name, self.level)
-
-    @property
-    def release(self) -> str | None:
-        """For an ECV or SHIW wave read from its files: "the reference run's", "a known copy" or "unknown"."""
-        return self.frame.attrs.get("release")
-
-    @property
-    def profile(self) -> dict[str, float]:
-        """The figures by which an ECV or SHIW wave was checked when its files were read; see docs/data.md."""
-        return dict(self.frame.attrs.get("profile", {}))
 
     @property
     def size(self) -> int:
@@ -144,14 +132,62 @@ class Survey:
         """What one `unit` is worth in euros."""
         return 1000 / LIRE_PER_EURO if self.unit == "thousand lire" else 1.0
 
-    def price_level(self, year: int, file: str = "") -> float | None:
+    @property
+    def line_words(self) -> str:
+        """The poverty `line`, for a sentence."""
+        if not isinstance(self.line, str):
+            return f"{self.line:,.{0 if self.line >= 100 else 2}f} {self.unit or 'units of money'}"
+        return f"60% of {'the whole population' if self.line == 'population' else 'each group'}'s median income"
+
+    def price_level(self, year: Wave, file: str = "") -> float | None:
         """Consumer prices in the income year over those of `year`; None if the index lacks either. See `prices`."""
-        if self.source not in ("ecv", "shiw"):
-            return None
-        index = prices(self.source, file)
+        index = prices(self.source, file) if self.source in AGENCIES else self._prices
         if self.income_year not in index or year not in index:
             return None
-        return float(index[self.income_year] / index[year])
+        return float(index.loc[self.income_year] / index.loc[year])
+
+    def lacks(self, *needs: Literal["group", "benefit", "microdata"]) -> str:
+        """A sentence on the first of `needs` that this survey cannot meet; empty if it meets them all."""
+        summary = f"only a summary of {self.label} is at hand"
+        reasons = {
+            "microdata": f"This needs the survey's own rows, and {summary}.",
+            "group": f"This needs regions or other groups, and none are named for {self.label}.",
+            "benefit": f"This needs a benefit to take out of incomes, and none is named for {self.label}.",
+        }
+        if self.level == "summary":
+            reasons["group"] = f"This needs incomes by region or other group, and {summary}, which has none."
+            reasons["benefit"] = f"This needs incomes before and after a benefit, and {summary}, which has none."
+        has = {"microdata": self.level == "microdata", "group": "group" in self.frame, "benefit": self.benefit}
+        for need in needs:
+            choice(need, "what a survey can lack", reasons)
+        return next((reasons[need] for need in needs if not has[need]), "")
+
+    def size_of(self, sample: Sample) -> int:
+        """The number of observations in a sample of this survey; for a summary, of all those behind it."""
+        return sample.size if self.level == "microdata" else self.size
+
+    def quantile(self, p: Any, sample: Sample | None = None) -> Estimate:
+        """The income at rank `p`. A summary is interpolated, since its steps would mislead."""
+        if self.level == "microdata":
+            return self.estimate(quantile, sample, p=p)
+        return Estimate(self.continuous(sample).quantile(p))
+
+    def test(self, function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+        """The result of a test that needs the survey's own rows and design; NaN, without a call, where it has none."""
+        if self.design is None or self.design.degrees_of_freedom < 1:
+            return np.nan
+        return function(*arguments, **keywords)
+
+    def agency_gini(self) -> Estimate | None:
+        """The Gini index to set beside `published_gini`; None if these data cannot give it.
+
+        For the ECV and the SHIW it is that of equivalised income among persons.
+        """
+        if self.source not in AGENCIES:
+            return self.estimate(gini)
+        persons = self.counting("persons")
+        incomes = persons.frame["income"] / persons.frame.get("consumption_units", 1)
+        return persons.estimate(gini, incomes) if persons.population == "persons" and incomes.notna().all() else None
 
     def count(self, domain: Any = None, *, by: Any = None) -> Any:
         """The number of observations in a domain; with `by`, a Series with that of each group."""
@@ -224,7 +260,7 @@ class Survey:
         part = copy.copy(self)
         if not inside.all():
             part.frame, part._rows = self.frame[inside], self._rows[inside]
-            part._left_out = self._left_out | {reason: self._left_out.get(reason, 0) + self.size - part.size}
+            part.dropped = self.dropped | {reason: self.dropped.get(reason, 0) + self.size - part.size}
             _provenance.announce(part.provenance())
         return part
 
@@ -244,14 +280,61 @@ class Survey:
             other._whole = None
         return other
 
+    def counting(self, population: Literal["households", "persons"]) -> "Survey":
+        """The same households, weighted to count each one once or once for each of its members.
+
+        Only an agency's microdata can be reweighted so. Any other survey is returned as it is: see its `population`.
+        """
+        choice(population, "population", ("households", "persons"))
+        is_other = {self.population, population} == {"households", "persons"}
+        if not is_other or self._own_design or "members" not in self.frame:
+            return self
+        if self.modified:
+            raise ValueError("choose whom to count before leaving rows out: survey.counting(...).where(...)")
+        weights, members = self.frame.filter(regex="^weight$|^replicate_"), self.frame["members"]
+        weights = weights.mul(members, axis=0) if population == "persons" else weights.div(members, axis=0)
+        frame = self.frame.drop(columns=weights.columns).join(weights)
+        frame.attrs = self.frame.attrs | {"population": population}
+        return self._changed(
+            frame=frame, population=population, design=design_of(frame), _all_weights=frame["weight"].to_numpy()
+        )
+
+    def before_and_after(self, negatives: Literal["drop", "zero", "keep"] = "drop") -> tuple["Survey", "Survey"]:
+        """The same households twice: with the benefit taken out of `income`, and with it left in.
+
+        A household with a negative income on either side leaves both ("drop"), or that income becomes 0 ("zero"), or
+        it stays ("keep"). The shipped summaries were made by the first rule, and allow no other.
+        """
+        choice(negatives, "negatives", ("drop", "zero", "keep"))
+        if reason := self.lacks("benefit"):
+            raise ValueError(reason)
+        if self._before is not None:
+            if negatives != "drop":
+                raise ValueError(f"negatives={negatives!r} needs the microdata: the summaries have no negative income")
+            return self._before, self
+        both = self.where(lambda rows: rows["before"].notna(), "no benefit recorded")
+        if negatives == "drop":
+            both = both.where(lambda rows: (rows["before"] >= 0) & (rows["after"] >= 0), "a negative income")
+        if negatives == "zero":
+            both = both.assign(before=both.frame["before"].clip(lower=0), after=both.frame["after"].clip(lower=0))
+        return both.assign(income=both.frame["before"]), both.assign(income=both.frame["after"])
+
     def provenance(self) -> dict[str, Any]:
         """What a report says about these data."""
-        record = _provenance.describe(self.frame, self.name, self.level)
-        record["notes"] += self._design_notes
-        for reason, count in self._left_out.items():
-            record["dropped"][reason] = record["dropped"].get(reason, 0) + count
-        name = f"{self.name}, in part" if self.modified else self.name
-        return record | {"name": name, "rows": self.size, "caveats": self.caveats}
+        return self.record(self.size) | {"name": f"{self.name}, in part" if self.modified else self.name}
+
+    def _changed(self, **attributes: Any) -> "Survey":
+        """A copy with some attributes replaced."""
+        other = copy.copy(self)
+        vars(other).update(attributes)
+        return other
+
+    def _derived(self, change: Callable[[pd.DataFrame], pd.DataFrame], **about: Any) -> "Survey":
+        """The survey with a change to its columns, which its population and its summary before the benefit share."""
+        frame = change(self.frame.copy())  # the copy joins the replicates' many columns
+        frame.attrs = self.frame.attrs | about
+        whole, before = (each and each._derived(change, **about) for each in (self._whole, self._before))
+        return self._changed(frame=frame, _whole=whole, _before=before, **about)
 
     def _observations(self) -> pd.Series:
         if self.level == "summary":
@@ -289,38 +372,8 @@ class Survey:
         positions[self._rows] = np.arange(len(labels))
         return pd.Series(labels.array.take(positions), name=labels.name)
 
-    def _explain_design(self, *, given: bool) -> tuple[list[str], list[str]]:
-        """How the errors are computed, and what a reader of the intervals must be told."""
-        frame, design = self.frame, self.design
-        if design is None:
-            return [], []
-        if given:
-            return [f"Standard errors use the design given, with {design.degrees_of_freedom:,} degrees of freedom."], []
-        if "replicate_1" in frame:
-            note = (
-                f"Standard errors use the {design.degrees_of_freedom + 1} replicate weights in the file. They are "
-                "taken to be a paired jackknife, whose scale is 1, as we infer from the structure of the SHIW's."
-            )
-            return [note], []
-        strata = f"{frame['stratum'].nunique():,} strata" if "stratum" in frame else "no strata"
-        unit = "household" if "household" in frame else "row"
-        if "cluster" in frame:
-            notes = [f"Standard errors use {strata} and {design.clusters:,} clusters."]
-        elif frame.attrs.get("caveats"):
-            notes = [f"Standard errors use {strata}, and take each {unit} as drawn on its own."]
-        else:
-            notes = [
-                f"Standard errors use {strata}. No clusters are given, so each {unit} is assumed to be drawn "
-                "on its own; if the sample was clustered, the errors are too small."
-            ]
-        if design.lone_clusters:
-            notes.append(f"Strata with one cluster, centred on the overall mean: {design.lone_clusters}.")
-        return notes, []
-
-
-def _design_of(frame: pd.DataFrame) -> Design:
-    """As much of the sampling design as the columns give."""
-    if "replicate_1" in frame:
-        return Design(frame["weight"], replicates=frame.filter(regex="^replicate_"), scale=1)
-    clusters = frame.get("cluster", frame.get("household"))
-    return Design(frame["weight"], strata=frame.get("stratum"), clusters=clusters)
+    def _explain_design(self, given: Design | None) -> list[str]:
+        """How the errors are computed."""
+        if given is not None:
+            return [f"Standard errors use the design given, with {given.degrees_of_freedom:,} degrees of freedom."]
+        return [] if self.design is None else explain(self.design, self.frame, has_caveat=bool(self.caveats))

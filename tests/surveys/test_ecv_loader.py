@@ -95,7 +95,7 @@ def test_dropped_households_are_counted(tmp_path):
 
 def test_optional_variables_may_be_absent(tmp_path):
     files = ecv_files(h=H.drop(columns=["HY020", "HY060N"]), d=D.drop(columns="DB060"))
-    assert list(load_ecv(2024, save(tmp_path, files))) == "income weight region stratum household members".split()  # noqa: SIM905
+    assert list(load_ecv(2024, save(tmp_path, files))) == "income weight region stratum household members units".split()  # noqa: SIM905
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -10,11 +10,12 @@ from ..._distributions.arrays import choice
 from ..._paths import data_folder
 from .._downloads.damage import damage_warnings
 from .._errors import MissingData
-from .._known.facts import breaks_between, texts
+from .._known.facts import AGENCIES, published_gini
 from .._known.summaries import read_summary
 from .._survey import Survey
 from . import ecv as _ecv
 from . import shiw as _shiw
+from . import transfers
 from .eusilc import read_eusilc
 
 
@@ -29,7 +30,7 @@ def ecv(wave: int, population: str = "persons", columns: Sequence[str] = (), sum
         frame.attrs["notes"].append("Regions stand in for INE's strata, which the files do not give.")
     except MissingData as missing:
         frame = _summary(_ecv.about(wave, population), summary or population, columns, missing)
-    return Survey(frame, frame.attrs["name"])
+    return _as_survey(frame)
 
 
 def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Survey:
@@ -45,43 +46,46 @@ def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Surve
         frame = _summary(_shiw.about(wave, variable), "regions" if by_region else f"by {group}", columns, missing)
     if by_region:
         frame = frame.copy().assign(group=frame["region"])  # the copy joins the replicates' many columns
-    return Survey(frame, frame.attrs["name"])
+    return _as_survey(frame)
 
 
 def eusilc(
-    country: str, wave: int, data_dir: str | os.PathLike[str] | None = None, columns: Sequence[str] = ()
+    country: str,
+    wave: int,
+    data_dir: str | os.PathLike[str] | None = None,
+    columns: Sequence[str] = (),
+    *,
+    population: Literal["households", "persons"] = "households",
+    non_response: bool = False,
+    benefit: str | None = None,
 ) -> Survey:
-    """One country's households in a wave of EU-SILC, with the frame of `load_eusilc`. It has no summary."""
+    """One country's households in a wave of EU-SILC, with the frame of `load_eusilc`. It has no summary.
+
+    The frame also has `benefit`, and income `before` and `after` it; `benefit` names the transfer, as in `load`.
+    Income after it is HY020 over the equivalence scale. With `non_response` it is multiplied by HY025, which makes up
+    for the members who did not answer. `population` says whom the weights count.
+    """
+    columns = [*([columns] if isinstance(columns, str) else columns), *transfers.variables_for(benefit)]
     frame = read_eusilc(country, wave, data_dir, columns)
-    return Survey(frame, frame.attrs["name"])
+    frame = transfers.with_transfer(frame, benefit, "income" if non_response else "reported_income")
+    if transfers.variables_for(benefit):
+        frame.attrs["notes"] = [f"The benefit is {transfers.transfer(benefit).variable}."]
+    return _as_survey(frame)._changed(benefit=transfers.transfer(benefit).words).counting(population)
 
 
 def waves(source: str, *, summaries: bool = True) -> list[int]:
     """The waves of "ecv" or "shiw" that have raw files or, unless `summaries` is off, a summary."""
-    choice(source, "the survey", ("ecv", "shiw"))
+    choice(source, "the survey", AGENCIES)
     in_folder = _ecv.ecv_waves if source == "ecv" else _shiw.shiw_waves
     summarised = read_summary(source)["wave"].tolist() if summaries else []
     return sorted({*in_folder(data_folder()), *summarised})
 
 
-def comparable(first: Survey, second: Survey) -> bool:
-    """Whether two waves are of one survey and one population, with no break between them."""
-    return not why_not_comparable(first, second)
-
-
-def why_not_comparable(first: Survey, second: Survey) -> str:
-    """What stands in the way of comparing two waves, in a sentence or two; empty if nothing does."""
-    if first.source != second.source:
-        return "They are different surveys."
-    if first.population != second.population:
-        return f"One counts {first.population} and the other {second.population}."
-    if first.series == second.series:
-        return ""
-    reasons = []
-    if first.source in ("ecv", "shiw") and first.wave and second.wave:
-        reasons = breaks_between(first.source, first.wave, second.wave)
-        reasons += texts(first.source, "several weights", min(first.wave, second.wave))
-    return " ".join([*reasons, f"The series are “{first.series}” and “{second.series}”."])
+def _as_survey(frame: pd.DataFrame) -> Survey:
+    about = frame.attrs
+    if about["source"] in AGENCIES:
+        about["published_gini"] = published_gini(about["source"], about["wave"], about["series"])
+    return Survey(frame, about["name"])
 
 
 def _summary(about: dict[str, Any], view: str, columns: Sequence[str], missing: MissingData) -> pd.DataFrame:

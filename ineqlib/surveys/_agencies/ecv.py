@@ -21,6 +21,7 @@ from .._provenance import announced
 from .variables import Source, with_variables
 
 FILES = r"(?:esudb(\d\d)([dhpr])(?:_arope)?|ecv_t([dhpr])_20(\d\d)|ecv(\d\d)_households)\.(?:csv|tab|tsv|txt)"
+POPULATIONS = ("persons", "households", "adults")
 FIRST_WAVE_OF_BASE_2013 = 2008
 FIRST_WAVE_WITH_MELILLA = 2006
 
@@ -67,6 +68,12 @@ def ecv_waves(folder: Path) -> list[int]:
     return list(_files(folder))
 
 
+def populations_in(folder: Path, wave: int) -> list[str]:
+    """Whom the folder's files of a wave can count."""
+    letters = _files(folder).get(wave, {})
+    return [name for name in POPULATIONS if letters and (name != "adults" or "p" in letters)]
+
+
 def load_ecv(
     wave: int,
     data_dir: str | os.PathLike[str] | None = None,
@@ -87,9 +94,9 @@ def load_ecv(
     Returns
     -------
     DataFrame
-        `income`, `weight`, `region`, `stratum`, `household`, `members`, `reported_income` (equivalised
-        HY020), `exclusion_benefit` (equivalised HY060N) and, where INE gives it, `cluster`. Its `attrs`
-        hold `dropped` (rows left out, by reason), `files`, `fingerprint` and `warnings`.
+        `income`, `weight`, `region`, `stratum`, `household`, `members`, `units` (the equivalence scale),
+        `reported_income` (equivalised HY020), `exclusion_benefit` (equivalised HY060N) and, where INE gives it,
+        `cluster`. Its `attrs` hold `dropped` (rows left out, by reason), `files`, `fingerprint` and `warnings`.
 
     Notes
     -----
@@ -107,6 +114,8 @@ def about(wave: int, population: str, path: str = "") -> dict[str, Any]:
     """What a wave is, for the `attrs` of its frame."""
     return described("ecv", wave) | {
         "name": f"ECV {wave}, {population}",
+        "place": "Spain",
+        "concept": "equivalised disposable income",
         "population": population,
         "income_year": wave - 1,
         "unit": "euros",
@@ -118,7 +127,7 @@ def read_ecv(
     wave: int, data_dir: str | os.PathLike[str] | None, population: str, columns: Sequence[str] = ()
 ) -> pd.DataFrame:
     """`load_ecv`, without a word to the notebook."""
-    choice(population, "population", ("persons", "households", "adults"))
+    choice(population, "population", POPULATIONS)
     wave, folder = whole(wave, "wave"), data_folder(data_dir)
     with minding_damage(folder, "ecv", wave):
         table = _read(wave, folder, population, columns)
@@ -165,6 +174,7 @@ def _read(wave: int, folder: Path, population: str, columns: Sequence[str]) -> p
         members.append(only(files["p"]))
         table = _adults(wave, members[2], table, members[0].path)
     table = finish(table, members, {"no income recorded": ["income"]})
+    table["units"] = table["household"].map(homes.set_index("HB030")["HX240"])  # no part of the fingerprint
     if wave < FIRST_WAVE_WITH_MELILLA:
         table["region"] = table["region"].replace("Ceuta", "Ceuta and Melilla")
     table.attrs |= about(wave, population, members[0].path) | {"profile": _profile(homes)}

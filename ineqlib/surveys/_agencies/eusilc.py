@@ -13,7 +13,8 @@ from .._downloads.damage import damage_warnings, minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only
 from .._files.tables import read_table
-from .._provenance import announced, is_synthetic
+from .._known.facts import country_name
+from .._provenance import About, announced
 from .variables import Source, with_variables
 
 FILES = r"udb_c([a-z]{2})?(\d\d)([dh])(?:[_ ].*)?\.(?:csv|dta|sav)"
@@ -67,8 +68,9 @@ def read_eusilc(
     with minding_damage(folder, "eusilc", wave):
         table = _read(country, wave, folder, columns)
     table.attrs["warnings"] = damage_warnings(folder)
-    if is_synthetic(table):
+    if About("", files=table.attrs["files"]).synthetic:
         table.attrs["name"] += ", synthetic"
+        table.attrs["place"] += " (synthetic)"
         table.attrs["series"] += ", synthetic"
     if "cluster" not in table:
         table.attrs["caveats"] = [
@@ -138,9 +140,12 @@ def _read(country: str, wave: int, folder: Path, columns: Sequence[str]) -> pd.D
     table = finish(
         table, [h_file, d_file], {"no income recorded": ["income"], "no benefit recorded": ["exclusion_benefit"]}
     )
+    table["units"] = table["household"].map(homes.set_index("HB030")["HX050"])  # no part of the fingerprint
     table.attrs |= {
         "name": f"EU-SILC {wave}, {country}",
         "source": "eusilc",
+        "place": country_name(country),
+        "concept": "equivalised disposable income",
         "wave": wave,
         "population": "households",
         "unit": "euros",

@@ -79,6 +79,8 @@ def about(wave: int, group: str | None) -> dict[str, Any]:
     """What a wave is, for the `attrs` of its frame."""
     return described("shiw", wave) | {
         "name": f"SHIW {wave}, by {group}" if group else f"SHIW {wave}",
+        "place": "Italy",
+        "concept": "disposable income",
         "population": "households",
         "income_year": wave,
         "unit": "thousand lire" if wave < FIRST_WAVE_IN_EUROS else "euros",

@@ -10,6 +10,7 @@ from ..._distributions.arrays import choice
 from ..._paths import PUBLISHED
 from .summaries import read_summary
 
+AGENCIES = ("ecv", "shiw")
 KINDS = ("break", "note", "no clusters", "gini", "release", "several weights")
 
 
@@ -30,6 +31,13 @@ class Fact(NamedTuple):
         return self.first <= wave <= (self.last or wave)
 
 
+class PublishedGini(NamedTuple):
+    """An agency's Gini index for a wave, in percent and as printed, and where it is printed."""
+
+    value: str
+    source: str
+
+
 @cache
 def _all_facts() -> list[Fact]:
     with (PUBLISHED / "agencies" / "surveys.csv").open(encoding="utf-8", newline="") as file:
@@ -41,7 +49,7 @@ def _all_facts() -> list[Fact]:
 
 def known(source: str, kind: str | None = None, wave: int | None = None) -> list[Fact]:
     """The rows of `facts`."""
-    choice(source, "the survey", ("ecv", "shiw"))
+    choice(source, "the survey", AGENCIES)
     choice(kind, "kind", (None, *KINDS))
     of_kind = [fact for fact in _all_facts() if fact.survey == source and kind in (None, fact.kind)]
     return [fact for fact in of_kind if wave is None or fact.covers(wave)]
@@ -65,6 +73,13 @@ def official_ginis(source: str = "ecv") -> pd.Series:
     return pd.Series({fact.first: fact.value for fact in known(source, "gini")}, name="gini").rename_axis("wave")
 
 
+def published_gini(source: str, wave: int, series: str) -> PublishedGini | None:
+    """The agency's figure for a wave, unless the files are of another series than that figure."""
+    if series != series_of(source, wave):
+        return None
+    return next((PublishedGini(fact.value, fact.source) for fact in known(source, "gini", wave)), None)
+
+
 def series_of(source: str, wave: int) -> str:
     """The stretch between two breaks in which a wave lies."""
     passed = known(source, "break", wave) or known(source, "break")[:1]
@@ -78,7 +93,19 @@ def breaks_between(source: str, first: int, second: int) -> list[str]:
 
 def described(source: str, wave: int) -> dict[str, Any]:
     """What the `attrs` of a wave's frame hold before its files are read."""
-    return {"source": source, "wave": wave, "series": series_of(source, wave), "notes": texts(source, "note", wave)}
+    return {
+        "source": source,
+        "wave": wave,
+        "label": f"{source.upper()} {wave}",
+        "series": series_of(source, wave),
+        "notes": texts(source, "note", wave),
+    }
+
+
+def country_name(code: str) -> str:
+    """The English name of a country of EU-SILC, or else its code."""
+    names = pd.read_csv(PUBLISHED / "agencies" / "countries.csv", index_col="code")["name"]
+    return str(names.get(code, code))
 
 
 def in_reference_run(name: str, fingerprint: str) -> bool | None:

@@ -1,0 +1,183 @@
+"""What a survey offers, and how a request is settled against that before any row is read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ._errors import DataError, MissingData
+from ._provenance import Wave
+from ._survey import Survey
+
+DEFAULT_GROUPING = "region"
+_DEFAULTS = ("wave", "waves", "population", "price_year", "group", "benefit")
+
+
+def as_wave(label: Any) -> Wave:
+    """A wave's label in one form: 2018, 2018.0 and "2018" are all the number, and anything else is text."""
+    text = str(label).strip()
+    return int(text.removesuffix(".0")) if text.removesuffix(".0").isdecimal() else text
+
+
+def as_waves(labels: Any) -> list[Wave]:
+    """One label or several as a list of waves."""
+    if isinstance(labels, Iterable) and not isinstance(labels, str):
+        return [as_wave(label) for label in labels]
+    return [] if labels in (None, "") else [as_wave(labels)]
+
+
+def listed(items: Iterable[Any]) -> str:
+    """Items as a sentence lists them."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+@dataclass
+class Request:
+    """What is to be loaded. `notices` has a sentence for each default that fell back."""
+
+    waves: list[Wave]
+    population: str
+    group: str | None
+    benefit: str | None
+    columns: list[str]
+    price_year: Wave | None
+    notices: list[str]
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Description:
+    """What a survey offers, as `describe` gives it.
+
+    Attributes
+    ----------
+    key, name, place, unit
+        Such as "ecv", "ECV", "Spain" and "euros". The key is safe in a file's name.
+    waves, breaks
+        The waves at hand, oldest first, and the waves that start a new series.
+    populations
+        Whom the weights can count. The survey's own choice comes first.
+    grouping, benefit
+        What the default grouping and the default benefit are called; None without one.
+    prices
+        Consumer prices by year; empty without any.
+    files
+        A survey file and the data files that it names; empty for an agency's survey.
+    """
+
+    key: str
+    name: str
+    place: str
+    unit: str
+    waves: list[Wave]
+    breaks: list[Wave]
+    populations: list[str]
+    grouping: str | None
+    benefit: str | None
+    prices: pd.Series
+    files: list[Path] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"Description({self.name!r}, waves {listed(self.waves)})"
+
+    def check(
+        self,
+        waves: Wave | Sequence[Wave] = (),
+        population: str | None = None,
+        group: str | None = None,
+        benefit: str | None = None,
+        columns: Sequence[str] = (),
+        price_year: Wave | None = None,
+        price_index: str = "",
+        defaults: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Raise the error that `load_waves` would raise for these arguments, which names the fault and the choices."""
+        request = self._settle(waves, population, group, benefit, columns, price_year, price_index, defaults)
+        if self.files or request.group not in (None, DEFAULT_GROUPING) or request.benefit or request.columns:
+            for wave in request.waves:  # only the files can tell whether they have these columns
+                self._load(wave, request)
+
+    def _load(self, wave: Wave, request: Request) -> Survey:
+        """One of the request's waves."""
+        raise NotImplementedError
+
+    def _populations_in(self, wave: Wave) -> list[str]:  # noqa: ARG002
+        """Whom the data at hand for a wave can count."""
+        return self.populations
+
+    def _price_index(self, file: str) -> pd.Series:  # noqa: ARG002
+        """The prices to use, given a user's table of them."""
+        return self.prices
+
+    def _advice(self, wave: Wave) -> str:  # noqa: ARG002
+        """How to get the files of a wave."""
+        return ""
+
+    def _settle(
+        self,
+        waves: Any,
+        population: str | None,
+        group: str | None,
+        benefit: str | None,
+        columns: Sequence[str],
+        price_year: Wave | None,
+        price_index: str,
+        defaults: Mapping[str, Any] | None,
+    ) -> Request:
+        """Refuse what the survey lacks, unless it is a notebook's default: that falls back, with a notice."""
+        defaults, notices = defaults or {}, list[str]()
+        if unknown := [name for name in defaults if name not in _DEFAULTS]:
+            raise ValueError(f"defaults has no key {unknown[0]!r}; its keys are {listed(_DEFAULTS)}")
+        chosen = self._settle_waves(as_waves(waves), as_waves(defaults.get("waves", defaults.get("wave"))), notices)
+        population = self._settle_population(population, defaults.get("population"), chosen, notices)
+        price_year = self._settle_prices(price_year, defaults.get("price_year"), price_index, notices)
+        if group and group.lower() == DEFAULT_GROUPING:
+            group = DEFAULT_GROUPING
+        if benefit == defaults.get("benefit"):
+            benefit = None
+        names = [columns] if isinstance(columns, str) else list(columns)
+        return Request(chosen, population, group or None, benefit or None, names, price_year, notices)
+
+    def _settle_waves(self, asked: list[Wave], default: list[Wave], notices: list[str]) -> list[Wave]:
+        if len(set(asked)) < len(asked):
+            raise ValueError(f"waves must name each wave once, not {asked}")
+        lacking = [wave for wave in asked if wave not in self.waves]
+        if not lacking:
+            return asked or self.waves
+        if asked != default:
+            advice = self._advice(lacking[0])
+            raise MissingData(f"{self.name} has no wave {lacking[0]} at hand, only {listed(self.waves)}{advice}")
+        latest = self.waves[-len(asked) :]
+        notices.append(
+            f"The default is {listed(asked)}, but {self.name} has no wave {lacking[0]}. "
+            f"So its latest {'wave is' if len(latest) == 1 else 'waves are'} used: {listed(latest)}."
+        )
+        return latest
+
+    def _settle_population(self, asked: str | None, default: str | None, waves: list[Wave], notices: list[str]) -> str:
+        own = self.populations[0]
+        lacking = [wave for wave in waves if (asked or own) not in self._populations_in(wave)]
+        if not asked or not lacking:
+            return asked or own
+        if asked not in self.populations and asked != default:
+            raise DataError(f"{self.name} has no population {asked!r}; it counts {' or '.join(self.populations)}")
+        reason = f"the data at hand for {self.name} {listed(lacking)} cannot count {asked}"
+        if asked != default:
+            raise MissingData(f"{reason}, only {listed(self._populations_in(lacking[0]))}{self._advice(lacking[0])}")
+        notices.append(f"The default population is {asked}, but {reason}. So {own} are counted.")
+        return own
+
+    def _settle_prices(self, asked: Wave | None, default: Wave | None, file: str, notices: list[str]) -> Wave | None:
+        years = as_waves(self._price_index(file).index)
+        if file and self.files:
+            notices.append(f"{self.name} takes its prices from its survey file, and not from price_index.")
+        if not years or not asked:
+            return years[-1] if years else None
+        if as_wave(asked) in years:
+            return as_wave(asked)
+        if as_waves(asked) != as_waves(default):
+            raise DataError(f"{self.name} has no prices for the price_year {asked}, only for {listed(years)}")
+        notices.append(f"{self.name} has no prices for {asked}, the default year. So those of {years[-1]} are used.")
+        return years[-1]

@@ -1,0 +1,183 @@
+"""A user's own survey, described once in a TOML file. docs/survey-file.md gives its keys."""
+
+import math
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._agencies.transfers import amounts, with_benefit
+from .._description import DEFAULT_GROUPING, Description, Request, as_wave, as_waves, listed
+from .._errors import DataError
+from .._files.sheets import Reading
+from .._files.tables import own_file, read_table
+from .._known.facts import AGENCIES, PublishedGini
+from .._provenance import Wave
+from .._survey import Survey
+from .keys import KEYS, READ_KEYS, WAVE_KEYS, check_keys, read_keys
+from .read import read
+
+
+class SurveyFile(Description):
+    """The survey of a TOML file. Each wave is read on its own, so it has its own design and poverty line."""
+
+    def __init__(self, file: str | os.PathLike[str]) -> None:
+        self._path = path = Path(file).expanduser()
+        if not path.is_file() or path.suffix.lower() not in (".toml", ".txt"):  # Notepad adds .txt
+            found = "does not end in .toml" if path.is_file() else "is no file"
+            raise DataError(f"the survey must be ecv, shiw or a TOML file, and {str(file)!r} {found}")
+        self._keys = keys = read_keys(path)
+        self._keys_of = self._keys_of_waves()
+        waves = _in_order(list(self._keys_of))
+        name, key = keys.get("name") or path.stem, re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
+        self._ginis = self._by_wave("ginis")
+        prices = self._by_wave("prices")
+        super().__init__(
+            key=key if key and key not in AGENCIES else f"{key}_file",
+            name=name,
+            place=keys.get("place") or name.partition(",")[0],
+            unit=keys.get("unit") or "units of money",
+            waves=waves,
+            breaks=self._breaks(waves),
+            populations=[keys.get("population") or ("persons" if "size" in keys else "households")],
+            grouping=DEFAULT_GROUPING if any("region" in own for own in self._keys_of.values()) else None,
+            benefit=f"the transfer {keys['benefit']}" if "benefit" in keys else None,
+            prices=pd.Series({year: prices[year] for year in _in_order(list(prices))}, dtype=float),
+            files=list(dict.fromkeys([path, *(own["file"] for own in self._keys_of.values())])),
+        )
+
+    def _load(self, wave: Wave, request: Request) -> Survey:
+        keys = self._keys_of[wave]
+        by_region = request.group in (None, DEFAULT_GROUPING)
+        by, benefit = keys.get("region") if by_region else request.group, request.benefit or keys.get("benefit")
+        options = {name: value for name, value in keys.items() if name in READ_KEYS}
+        options["columns"] = [*_as_list(keys.get("columns")), *request.columns, *_as_list(benefit)]
+        if "wave" in self._keys:
+            options["keep"] = [*_as_list(keys.get("keep")), f"{self._keys['wave']}={wave}"]
+
+        def with_columns(frame: pd.DataFrame) -> pd.DataFrame:
+            if by:
+                frame["group"] = frame["group"].astype("str")
+            if not benefit:
+                return frame
+            return with_benefit(frame, frame["income"], amounts(frame, benefit) / frame.get("units", 1))
+
+        with self._naming(f"wave {wave}"):
+            survey = read(keys["file"], by=by, **options)._derived(
+                with_columns,
+                grouping=(DEFAULT_GROUPING if by_region else request.group) if by else None,
+                benefit=f"the transfer {benefit}" if benefit else None,
+                **self._about(wave),
+            )
+        return survey._changed(_prices=self.prices)
+
+    def _about(self, wave: Wave) -> dict[str, Any]:
+        """What a wave is, as the attributes of its Survey."""
+        is_equivalised = self._keys_of[wave].get("scale", "none") != "none"
+        passed = [start for start in self.breaks if self._is_reached(start, wave)]
+        gini = self._ginis.get(wave)
+        return {
+            "name": f"{self.name} {wave}",
+            "label": f"{self.name} {wave}",
+            "source": str(self._path),
+            "wave": wave,
+            "income_year": wave,
+            "series": f"from {passed[-1] if passed else self.waves[0]}",
+            "place": self.place,
+            "concept": self._keys.get("subject") or ("equivalised income" if is_equivalised else "income"),
+            "population": self.populations[0],
+            "unit": self.unit,
+            "published_gini": None if gini is None else PublishedGini(str(gini), self._path.name),
+        }
+
+    def _keys_of_waves(self) -> dict[Wave, dict[str, Any]]:
+        """For each wave, the survey's keys with those of the wave's own table over them."""
+        shared = {key: value for key, value in self._keys.items() if key in WAVE_KEYS}
+        named = self._keys.get("waves", {})
+        written: dict[Any, Any] = named if isinstance(named, dict) else {label: {} for label in named}
+        tables = {}
+        for label, own in written.items():
+            if label in KEYS:
+                raise DataError(f"{self._path.name}: the key {label} stands under [waves]; move it above that line")
+            table = own if isinstance(own, dict) else {"file": own}
+            check_keys(table, WAVE_KEYS, f"{self._path.name}, wave {label}")
+            tables[as_wave(label)] = table
+        if "wave" in self._keys:
+            tables = self._stacked(shared, tables, only=not isinstance(named, dict))
+        if not tables:
+            raise DataError(
+                f'{self._path.name} names no waves. Add a table [waves] with a line such as 2021 = "hbs2021.csv", or '
+                'for stacked years the keys file = "all.csv" and wave = "year"'
+            )
+        if sum("file" not in own for own in tables.values()) > 1 and "file" in shared and "wave" not in self._keys:
+            raise DataError(f"{self._path.name}: several waves share one file, so the key wave must name its column")
+        return {wave: self._with_path(shared | own, f"wave {wave}") for wave, own in tables.items()}
+
+    def _stacked(self, shared: dict[str, Any], tables: dict[Wave, Any], *, only: bool) -> dict[Wave, Any]:
+        """The waves in the column that the key `wave` names; with `only`, those of them that are listed."""
+        column, keys = self._keys["wave"], self._with_path(shared, "the key wave")
+        reading = Reading(encoding=keys.get("encoding"), sheet=keys.get("sheet"), footer=keys.get("footer"))
+        with self._naming("the key wave"):
+            labels = read_table(own_file(keys["file"], keys.get("member")), [], [column], reading=reading)[column]
+        found = as_waves(labels.cat.categories)
+        if lacking := [wave for wave in tables if wave not in found]:
+            raise DataError(f"{self._path.name}: the column {column} has no wave {lacking[0]}, only {found}")
+        return tables if only else {wave: tables.get(wave, {}) for wave in found}
+
+    def _with_path(self, keys: dict[str, Any], what: str) -> dict[str, Any]:
+        """The keys with their `file` as a path, which starts from the survey file's folder."""
+        if "file" not in keys:
+            raise DataError(f"{self._path.name}: {what} needs the key file")
+        path = self._path.parent / Path(keys["file"].replace("\\", "/")).expanduser()
+        if not path.is_file():
+            raise DataError(f"{self._path.name}, {what}: there is no file {path}; paths start from the survey file")
+        return keys | {"file": path}
+
+    def _by_wave(self, key: str) -> dict[Wave, float]:
+        """A table with a positive number for each wave."""
+        table = self._keys.get(key, {})
+        for label, value in table.items():
+            if label in KEYS:
+                raise DataError(f"{self._path.name}: the key {label} stands under [{key}]; move it above that line")
+            if type(value) not in (int, float) or not 0 < value < math.inf:
+                raise DataError(
+                    f"{self._path.name}: {key} needs a positive number for {label}, with a decimal point and no "
+                    f"quotes, not {value!r}"
+                )
+        return {as_wave(label): value for label, value in table.items()}
+
+    def _breaks(self, waves: list[Wave]) -> list[Wave]:
+        """The breaks, earliest first. Among years, one may fall between two waves."""
+        breaks = as_waves(self._keys.get("breaks"))
+        if all(isinstance(each, int) for each in (*waves, *breaks)):
+            return sorted(breaks)
+        if unknown := [start for start in breaks if start not in waves]:
+            raise DataError(f"{self._path.name}: breaks names {unknown[0]}, and the waves are {listed(waves)}")
+        return [wave for wave in waves if wave in breaks]
+
+    def _is_reached(self, start: Wave, wave: Wave) -> bool:
+        """Whether a wave is the one at which a series starts, or a later one."""
+        if start in self.waves:
+            return self.waves.index(start) <= self.waves.index(wave)
+        return int(start) <= int(wave)
+
+    @contextmanager
+    def _naming(self, what: str) -> Iterator[None]:
+        """Put the survey file's name in front of a fault in a data file."""
+        try:
+            yield
+        except ValueError as error:
+            raise DataError(f"{self._path.name}, {what}: {error}") from None
+
+
+def _in_order(waves: list[Wave]) -> list[Wave]:
+    """Years are sorted. Other labels keep the order in which they are written."""
+    return sorted(waves) if all(isinstance(wave, int) for wave in waves) else waves
+
+
+def _as_list(value: Any) -> list[str]:
+    return [value] if isinstance(value, str) else list(value or ())
