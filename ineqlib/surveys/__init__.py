@@ -3,7 +3,7 @@
 from ._agencies.at_hand import ecv, eusilc, shiw, waves
 from ._agencies.countries import Countries, countries
 from ._agencies.ecv import load_ecv
-from ._agencies.eusilc import country_code, load_eusilc
+from ._agencies.eusilc import country_code, country_name, load_eusilc
 from ._agencies.shiw import load_shiw
 from ._description import Description
 from ._errors import DataError, MissingData
@@ -24,6 +24,7 @@ __all__ = [
     "comparable",
     "countries",
     "country_code",
+    "country_name",
     "describe",
     "ecv",
     "eusilc",

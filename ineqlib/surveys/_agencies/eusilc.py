@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..._distributions.arrays import whole
+from ..._distributions.arrays import choice, whole
 from ..._paths import data_folder
 from .._checks import check_key, check_match, check_weight, check_year, finish, refuse
 from .._downloads.damage import damage_warnings, minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only
 from .._files.tables import read_table
-from .._known.facts import country_name
+from .._known.facts import country_names
 from .._provenance import About, announced
 from .variables import Source, with_variables
 
@@ -25,6 +25,13 @@ _ALIASES = {"GR": "EL", "GB": "UK"}
 def country_code(code: str) -> str:
     """Eurostat's code for a country: early releases write GR for Greece."""
     return _ALIASES.get(code.upper(), code.upper())
+
+
+def country_name(code: str) -> str:
+    """The English name of a country of EU-SILC, such as "Greece" for "EL"."""
+    names = country_names()
+    choice(country_code(code), "the country", names.index)
+    return str(names[country_code(code)])
 
 
 def load_eusilc(
@@ -144,7 +151,7 @@ def _read(country: str, wave: int, folder: Path, columns: Sequence[str]) -> pd.D
     table.attrs |= {
         "name": f"EU-SILC {wave}, {country}",
         "source": "eusilc",
-        "place": country_name(country),
+        "place": country_names().get(country, country),
         "concept": "equivalised disposable income",
         "wave": wave,
         "population": "households",

@@ -102,10 +102,9 @@ def described(source: str, wave: int) -> dict[str, Any]:
     }
 
 
-def country_name(code: str) -> str:
-    """The English name of a country of EU-SILC, or else its code."""
-    names = pd.read_csv(PUBLISHED / "agencies" / "countries.csv", index_col="code")["name"]
-    return str(names.get(code, code))
+def country_names() -> pd.Series:
+    """The English names of the countries of EU-SILC, as the World Bank spells them, by Eurostat's codes."""
+    return pd.read_csv(PUBLISHED / "agencies" / "countries.csv", index_col="code")["name"]
 
 
 def in_reference_run(name: str, fingerprint: str) -> bool | None:

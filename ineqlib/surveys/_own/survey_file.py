@@ -13,11 +13,12 @@ import pandas as pd
 from .._agencies.transfers import amounts, with_benefit
 from .._description import DEFAULT_GROUPING, Description, Request, as_wave, as_waves, listed
 from .._errors import DataError
-from .._files.sheets import Reading
-from .._files.tables import own_file, read_table
+from .._files.sheets import Reading, Wanted
+from .._files.tables import as_labels, own_file, read_sheet
 from .._known.facts import AGENCIES, PublishedGini
 from .._provenance import Wave
 from .._survey import Survey
+from .columns import NOT_KEPT
 from .keys import KEYS, READ_KEYS, WAVE_KEYS, check_keys, read_keys
 from .read import read
 
@@ -73,7 +74,10 @@ class SurveyFile(Description):
                 benefit=f"the transfer {benefit}" if benefit else None,
                 **self._about(wave),
             )
-        return survey._changed(_prices=self.prices)
+        dropped = dict(survey.dropped)
+        if "wave" in self._keys and "keep" not in keys:
+            dropped.pop(NOT_KEPT, None)  # the other waves' rows are no loss to this one
+        return survey._changed(_prices=self.prices, dropped=dropped)
 
     def _about(self, wave: Wave) -> dict[str, Any]:
         """What a wave is, as the attributes of its Survey."""
@@ -122,8 +126,9 @@ class SurveyFile(Description):
         column, keys = self._keys["wave"], self._with_path(shared, "the key wave")
         reading = Reading(encoding=keys.get("encoding"), sheet=keys.get("sheet"), footer=keys.get("footer"))
         with self._naming("the key wave"):
-            labels = read_table(own_file(keys["file"], keys.get("member")), [], [column], reading=reading)[column]
-        found = as_waves(labels.cat.categories)
+            file = own_file(keys["file"], keys.get("member"))
+            labels = as_labels(read_sheet(file, Wanted(file.path, [column]), reading), column).categories
+        found = as_waves(sorted(labels, key=_naturally))
         if lacking := [wave for wave in tables if wave not in found]:
             raise DataError(f"{self._path.name}: the column {column} has no wave {lacking[0]}, only {found}")
         return tables if only else {wave: tables.get(wave, {}) for wave in found}
@@ -177,6 +182,11 @@ class SurveyFile(Description):
 def _in_order(waves: list[Wave]) -> list[Wave]:
     """Years are sorted. Other labels keep the order in which they are written."""
     return sorted(waves) if all(isinstance(wave, int) for wave in waves) else waves
+
+
+def _naturally(label: str) -> str:
+    """A key by which "round 9" sorts before "round 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label)
 
 
 def _as_list(value: Any) -> list[str]:
