@@ -219,3 +219,22 @@ def test_several_columns_make_one_group_or_one_identifier(read):
     assert groups.tolist() == ["2020, N", "2020, S", "2021, N", "2021, S"]
     with pytest.raises(DataError, match="row 6: duplicate household"):
         read(text + "2020,S,5\n", id=["year", "region"])
+
+
+def test_strata_that_are_numbered_within_countries(read):
+    table = pd.concat([clustered().assign(country="A"), clustered().assign(country="B", income=lambda t: 3 * t.income)])
+    crossed = read(table, **CLUSTERED | {"strata": ["country", "s"]})
+    by_hand = read(table.assign(s=table.country + table.s.astype(str)), **CLUSTERED)
+    assert (crossed.design.strata, crossed.design.clusters) == (4, 12)
+    assert crossed.estimate(iq.gini).se == pytest.approx(by_hand.estimate(iq.gini).se)
+    assert read(table, **CLUSTERED | {"cluster": ["country", "c"]}).design.clusters == 12
+    with pytest.raises(DataError, match="row 2 .*: the stratum country or s is missing"):
+        read(table.assign(country=table.country.replace("A", "")), **CLUSTERED | {"strata": ["country", "s"]})
+
+
+def test_further_columns_come_as_numbers_or_as_labels(read):
+    text = "income;aid;place;n\n10;1,5;N;4\n20;-9;2;1\n35;;;1\n"
+    frame = read(text, columns=["aid", "place"], missing=-9, size="n", scale="sqrt").frame
+    assert frame.aid.tolist() == pytest.approx([1.5, np.nan, np.nan], nan_ok=True)
+    assert frame.place.tolist()[:2] == ["N", "2"]
+    assert (frame.members.tolist(), frame.units.tolist()) == ([4, 1, 1], [2, 1, 1])

@@ -27,10 +27,10 @@ def check_totals(
     likely = list(named) if 0 < len(named) < len(cells) and _may_be_totals(list(named), numbers) else []
     for values in numbers.values():
         for at in _sums_of_the_others(values, rows):
-            has_gaps = at in (0, len(rows) - 1) and not all(cell for _, cell in cells.get(at, ()))
-            if at in named or has_gaps or np.count_nonzero(values[rows]) > _FEW_ROWS:
+            has_gaps = not all(cell for _, cell in cells.get(at, ()))
+            if at in named or (has_gaps and at == len(rows) - 1) or np.count_nonzero(values[rows]) > _FEW_ROWS:
                 certain.append(at)
-            elif any(_is_mean_of_the_others(other, values, at, rows) for other in numbers.values()):
+            elif has_gaps or any(_is_mean_of_the_others(other, values, at, rows) for other in numbers.values()):
                 likely.append(at)
     if not certain + likely:
         return []

@@ -29,8 +29,8 @@ def cumulative_shares(file: OwnFile) -> Iterator[str]:
     if is_curve or income in running:
         yield (
             f"{income} looks like cumulative shares: the rows are points of a Lorenz curve, and the figures here take "
-            "them for incomes. Give ineqlib.Grouped the differences between the points, as in "
-            "Grouped(diff(income) / diff(population), weights=diff(population)), counting from 0."
+            "them for incomes. Take the steps between the points: a group's weight is its step in population, and "
+            "its income is its step in income divided by that. This command takes such groups, as does ineqlib.Grouped."
         )
     elif running:
         yield f"{weight} looks like a running total. The weights must be each row's own: take its differences."

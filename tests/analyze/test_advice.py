@@ -1,38 +1,14 @@
 """What `ineqlib analyze` warns of or refuses. Each piece of advice is tested by following it."""
 
-import json
-import re
-import shlex
-
 import numpy as np
 import pandas as pd
 import pytest
+from analysing import advised
 
 from ineqlib import surveys
-from ineqlib._cli import main
 
-_ADVICE = re.compile(r"""(?<=\s)--[a-z-]+(?:=(?:"[^"]*"|[^\s,;]+)| "[^"]*"| (?!to\b|if\b|that\b)[\w.]*\w)?""")
 FOUR = "income\n10000\n20000\n30000\n40000\n"
 AMOUNTS = np.random.default_rng(0).lognormal(10, 0.7, 2000).round()
-
-
-@pytest.fixture
-def analyze(tmp_path, capsys):
-    """Runs the command on a table, and gives its JSON, or None, and its messages."""
-
-    def run(table, *options, name="own.csv"):
-        if table is not None:
-            (tmp_path / name).write_text(table if isinstance(table, str) else table.to_csv(index=False))
-        status = main(["analyze", str(tmp_path / name), "--income", "income", "--json", *options])
-        printed = capsys.readouterr()
-        return json.loads(printed.out) if status == 0 else None, printed.err
-
-    return run
-
-
-def advised(message, option):
-    """The words of the message that give this option, as a shell would pass them."""
-    return shlex.split(next(found for found in _ADVICE.findall(message) if found.startswith(option)))
 
 
 @pytest.mark.parametrize(
