@@ -103,16 +103,6 @@ class About:
         }
 
 
-def matches_reference(frame: pd.DataFrame, name: str, level: str) -> bool | None:
-    """Whether raw files give the table that the reference run had; None for a summary, or if it had no such table."""
-    return About.from_attrs(frame.attrs, name, level).matches_reference
-
-
-def describe(frame: pd.DataFrame, name: str, level: str) -> dict[str, Any]:
-    """The record of a table, from what its loader left in `attrs`."""
-    return About.from_attrs(frame.attrs, name, level).record(len(frame))
-
-
 def announce(record: Mapping[str, Any], *, log: bool = False) -> None:
     """Tell the running notebook that these data are in use. Without one, `log` sends new warnings to the log."""
     line = f"{record['name']}: {_LEVELS[record['level']]}, {record['rows']:,} observations."
@@ -130,7 +120,7 @@ def announce(record: Mapping[str, Any], *, log: bool = False) -> None:
 
 def announced(frame: pd.DataFrame) -> pd.DataFrame:
     """Announce the microdata that a plain loader is about to return."""
-    announce(describe(frame, frame.attrs["name"], "microdata"), log=True)
+    announce(About.from_attrs(frame.attrs, frame.attrs["name"], "microdata").record(len(frame)), log=True)
     return frame
 
 

@@ -106,12 +106,12 @@ def shiw_files(wave=2016, **changed):
 
 
 def like_ecv(wave, seed=0):
-    """A merged file with the size, population, weights, mean and Gini index of the ECV around 2022."""
+    """A merged file with the size, population, weights, mean and Gini index of the ECV in 2023."""
     random, size = np.random.default_rng(seed), 20_000
     weights = random.lognormal(0, 0.8, size)
     homes = {"HB010": wave, "DB010": wave, "HB030": np.arange(size), "HX040": 2, "HX240": 1.5}
     homes |= {"DB040": random.choice(["ES11", "ES30", "ES61"], size), "DB090": 23.5e6 * weights / weights.sum()}
-    homes |= {"vhRentaa": 1.5 * 17_500 * random.lognormal(0, 0.585, size)}
+    homes |= {"vhRentaa": 1.5 * 17_650 * random.lognormal(0, 0.569, size)}
     return {f"ecv{wave % 100:02}_households.csv": pd.DataFrame(homes).round(2)}
 
 

@@ -27,7 +27,9 @@ def content(raw, pattern):
 
 
 def test_all_fifteen_ginis_are_ines(waves):
-    assert {wave: f"{100 * iq.gini(sample):.1f}" for wave, sample in waves.items()} == official_ginis().to_dict()
+    assert {wave: f"{100 * iq.gini(sample):.1f}" for wave, sample in waves.items()} == official_ginis().loc[
+        2008:2022
+    ].to_dict()
 
 
 def test_decile_cutoffs_are_eurostats(raw, waves):

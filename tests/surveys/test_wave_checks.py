@@ -93,7 +93,7 @@ def test_a_script_hears_each_warning_once(folder, caplog, monkeypatch):
     monkeypatch.setattr(_records, "loaded", {})
     folder(ecv_files(2024))
     surveys.load_ecv(2024), surveys.ecv(2024)
-    assert [message[:15] for message in caplog.messages] == ["ECV 2024 is far"]
+    assert [message[:15] for message in caplog.messages] == ["ECV 2024 does n", "ECV 2024 is far"]
 
 
 def test_missing_clusters_are_a_caveat_on_the_intervals(folder):
@@ -176,6 +176,36 @@ def test_a_real_wave_cut_to_a_third(raw, folder):
     assert "against 46,877,600" in wave.warnings[-1]
 
 
+@pytest.mark.parametrize(("wave", "published"), [(2005, "32.2"), (2006, "31.9")])
+def test_the_sound_waves_of_2005_and_2006_get_no_warning(later, monkeypatch, wave, published):
+    monkeypatch.setenv("INEQLIB_DATA", str(later / "ecv-2005-2006"))
+    survey = surveys.ecv(wave)
+    assert survey.warnings == []
+    assert f"{100 * survey.agency_gini().value:.1f}" == survey.published_gini.value == published
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda homes: homes[: len(homes) * 9 // 10], "whole and unaltered"),
+        (lambda homes: homes.assign(vhRentaa=1.3 * homes.vhRentaa), "whole and unaltered"),
+        (lambda homes: homes.assign(DB090=homes.DB090.mean()), "whole and unaltered"),
+        (lambda homes: homes.assign(vhRentaa=homes.vhRentaa.clip(upper=100_000)), "does not give its agency's figure"),
+    ],
+)
+def test_the_wave_of_2005_cut_or_altered_still_raises_the_alarm(later, folder, change, words):
+    homes = pd.read_csv(later / "ecv-2005-2006" / "ecv05_households.csv.gz", low_memory=False)
+    folder({"ecv05_households.csv": change(homes)})
+    assert words in " ".join(surveys.ecv(2005).warnings)
+
+
+def test_a_jump_that_a_survey_can_make_is_not_blamed_on_the_files(folder):
+    folder({name: homes.assign(vhRentaa=1.1 * homes.vhRentaa) for name, homes in like_ecv(2023).items()})
+    (warning,) = surveys.ecv(2023).warnings
+    assert "its mean income" in warning
+    assert "can move so much by itself" in warning
+
+
 def test_shiw_2016_gives_the_banks_gini_and_no_warning(later, monkeypatch):
     monkeypatch.setenv("INEQLIB_DATA", str(later / "shiw-2016"))
     wave = surveys.shiw(2016)
@@ -189,5 +219,6 @@ def test_the_releases_of_shiw_2020_are_told_apart(later, monkeypatch, release):
     for wave in (surveys.shiw(2020), surveys.shiw(2020, "SEX")):
         assert wave.series == f"design of 2020, {release} weights"
         assert f"This is the {release}" in wave.warnings[0]
+        assert "not those for comparing with earlier waves" in wave.warnings[0]
         assert "changed its sample design" in wave.warnings[1]
         assert not surveys.comparable(surveys.shiw(2014), wave)

@@ -10,7 +10,7 @@ from ..._distributions.arrays import choice
 from ..._paths import data_folder
 from .._downloads.damage import damage_warnings
 from .._errors import MissingData
-from .._known.facts import AGENCIES, published_gini
+from .._known.facts import AGENCIES
 from .._known.summaries import read_summary
 from .._survey import Survey
 from . import ecv as _ecv
@@ -30,7 +30,7 @@ def ecv(wave: int, population: str = "persons", columns: Sequence[str] = (), sum
         frame.attrs["notes"].append("Regions stand in for INE's strata, which the files do not give.")
     except MissingData as missing:
         frame = _summary(_ecv.about(wave, population), summary or population, columns, missing)
-    return _as_survey(frame)
+    return Survey(frame, frame.attrs["name"])
 
 
 def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Survey:
@@ -46,7 +46,7 @@ def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Surve
         frame = _summary(_shiw.about(wave, variable), "regions" if by_region else f"by {group}", columns, missing)
     if by_region:
         frame = frame.copy().assign(group=frame["region"])  # the copy joins the replicates' many columns
-    return _as_survey(frame)
+    return Survey(frame, frame.attrs["name"])
 
 
 def eusilc(
@@ -70,7 +70,7 @@ def eusilc(
     frame = transfers.with_transfer(frame, benefit, "income" if non_response else "reported_income")
     if transfers.variables_for(benefit):
         frame.attrs["notes"] = [f"The benefit is {transfers.transfer(benefit).variable}."]
-    return _as_survey(frame)._changed(benefit=transfers.transfer(benefit).words).counting(population)
+    return Survey(frame, frame.attrs["name"])._changed(benefit=transfers.transfer(benefit).words).counting(population)
 
 
 def waves(source: str, *, summaries: bool = True) -> list[int]:
@@ -79,13 +79,6 @@ def waves(source: str, *, summaries: bool = True) -> list[int]:
     in_folder = _ecv.ecv_waves if source == "ecv" else _shiw.shiw_waves
     summarised = read_summary(source)["wave"].tolist() if summaries else []
     return sorted({*in_folder(data_folder()), *summarised})
-
-
-def _as_survey(frame: pd.DataFrame) -> Survey:
-    about = frame.attrs
-    if about["source"] in AGENCIES:
-        about["published_gini"] = published_gini(about["source"], about["wave"], about["series"])
-    return Survey(frame, about["name"])
 
 
 def _summary(about: dict[str, Any], view: str, columns: Sequence[str], missing: MissingData) -> pd.DataFrame:

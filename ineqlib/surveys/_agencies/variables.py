@@ -1,5 +1,6 @@
 """Further variables of an agency's files, joined to a loader's table on request."""
 
+import difflib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,8 @@ import pandas as pd
 
 from .._errors import DataError
 from .._files.archives import Member
-from .._files.tables import read_table
+from .._files.sheets import Reading, Wanted, abridged
+from .._files.tables import read_sheet, read_table
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ def with_variables(table: pd.DataFrame, names: Sequence[str], sources: Iterable[
         raise ValueError(f"the table has a column {taken[0]!r} already; columns= names variables of the agency's files")
     table, searched = table.copy(), []
     for source in sources:
-        searched.append(source.member)
+        searched.append(source)
         rows = read_table(source.member, [source.key], wanted, optional=[source.key, *wanted])
         if source.rows is not None:
             rows = rows.loc[source.rows()]
@@ -53,15 +55,12 @@ def _as_numbers(labels: pd.Series) -> pd.Series:
     return numbers if numbers.count() == text.count() else text
 
 
-def _not_found(name: str, members: Sequence[Member]) -> DataError:
-    """An error that gathers the near names which each file suggests."""
-    near = []
-    for member in members:
-        try:
-            read_table(member, [], [name])
-        except DataError as error:
-            _, suggests, names = str(error).partition("did you mean ")
-            if suggests:
-                near.append(f"{names.removesuffix('?')} in {member.name}")
-    advice = f"; did you mean {', or '.join(near[:4])}?" if near else ""
-    return DataError(f"there is no variable {name!r} in {', '.join(member.name for member in members)}{advice}")
+def _not_found(name: str, sources: Sequence[Source]) -> DataError:
+    """An error that suggests the nearest names in all the files searched."""
+    places = {}
+    for source in sources:
+        header = read_sheet(source.member, Wanted(source.member.path, [], [source.key]), Reading()).header
+        places |= {cell.strip().upper(): f"{cell.strip()!r} in {source.member.name}" for cell in header}
+    near = [places[each] for each in difflib.get_close_matches(name.upper(), places, 4, 0.5)]
+    advice = f"; did you mean {', or '.join(near)}?" if near else f"; they have {abridged(list(places))}"
+    return DataError(f"there is no variable {name!r} in {', '.join(each.member.name for each in sources)}{advice}")

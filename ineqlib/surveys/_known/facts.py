@@ -63,7 +63,7 @@ def texts(source: str, kind: str, wave: int) -> list[str]:
 def facts(source: str, kind: str | None = None, wave: int | None = None) -> pd.DataFrame:
     """What is known of "ecv" or "shiw", with sources: every row, or those of one kind, or those that cover a wave.
 
-    docs/data.md explains the kinds: "break", "note", "no clusters", "gini", "release" and "several weights".
+    docs/checks.md explains the kinds: "break", "note", "no clusters", "gini", "release" and "several weights".
     """
     return pd.DataFrame(known(source, kind, wave), columns=Fact._fields).astype({"last": "Int64"})
 
@@ -73,7 +73,7 @@ def official_ginis(source: str = "ecv") -> pd.Series:
     return pd.Series({fact.first: fact.value for fact in known(source, "gini")}, name="gini").rename_axis("wave")
 
 
-def published_gini(source: str, wave: int, series: str) -> PublishedGini | None:
+def _published_gini(source: str, wave: int, series: str) -> PublishedGini | None:
     """The agency's figure for a wave, unless the files are of another series than that figure."""
     if series != series_of(source, wave):
         return None
@@ -93,12 +93,14 @@ def breaks_between(source: str, first: int, second: int) -> list[str]:
 
 def described(source: str, wave: int) -> dict[str, Any]:
     """What the `attrs` of a wave's frame hold before its files are read."""
+    series = series_of(source, wave)
     return {
         "source": source,
         "wave": wave,
         "label": f"{source.upper()} {wave}",
-        "series": series_of(source, wave),
+        "series": series,
         "notes": texts(source, "note", wave),
+        "published_gini": _published_gini(source, wave, series),
     }
 
 
@@ -135,6 +137,7 @@ def note_release(attrs: dict[Any, Any], name: str, fingerprint: str) -> None:
             )
         else:
             attrs["warnings" if releases else "notes"].append(unknown)
+    attrs["published_gini"] = _published_gini(source, wave, attrs["series"])
 
 
 def note_clusters(attrs: dict[Any, Any], *, given: bool) -> None:

@@ -1,15 +1,14 @@
 """Checking a wave before use: against its agency's figure, and against the waves of the reference run."""
 
 import math
-from dataclasses import dataclass
 from itertools import combinations
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ..._measures.rank import gini
-from .facts import breaks_between, known, series_of
+from .facts import breaks_between
 from .prices import prices
 from .summaries import read_summary
 
@@ -19,8 +18,7 @@ MOST_WITHOUT_INCOME = 0.1
 _MOST_INFLATION = 0.05  # allowed for each year that the price index does not reach
 
 
-@dataclass(frozen=True)
-class _Figure:
+class _Figure(NamedTuple):
     """A figure of a wave's profile. A relative change of `usual` in a year, or `usual` √n in n years, is no jump."""
 
     label: str
@@ -35,6 +33,7 @@ _FIGURES = {
     "mean": _Figure("its mean income, in euros at the other wave's prices,", ",.0f", 0.05),
     "gini": _Figure("its Gini index", ".3f", 0.035),
 }
+_FAR_BEYOND = 2  # times the limit: a smaller jump in incomes or weights can be the survey's own
 
 
 def profile(income: pd.Series, weight: pd.Series, household_weight: pd.Series) -> dict[str, float]:
@@ -51,10 +50,20 @@ def profile(income: pd.Series, weight: pd.Series, household_weight: pd.Series) -
     }
 
 
-def doubts(attrs: dict[Any, Any]) -> list[str]:
-    """A warning for each way in which the wave that `attrs` describe is implausible."""
-    name, found = f"{attrs['source'].upper()} {attrs['wave']}", attrs["profile"]
-    warnings = [*_against_agency(name, attrs), *_against_neighbour(name, attrs)]
+def doubts(about: dict[Any, Any]) -> list[str]:
+    """A warning for each way in which a wave is implausible, given the `attrs` of its frame."""
+    name, found, published = about["label"], about["profile"], about["published_gini"]
+    warnings, confirmed = [], False
+    if published and not math.isnan(ours := 100 * found["official_gini"]):
+        last_digit = 10 ** -len(published.value.partition(".")[2])
+        confirmed = abs(ours - float(published.value)) <= last_digit
+        if not confirmed:
+            warnings.append(
+                f"{name} does not give its agency's figure: the Gini index of equivalised income is {ours:.1f} in "
+                f"these files, and {published.value} as published ({published.source})."
+            )
+    if not about["reference"]:
+        warnings += _against_neighbour(about, confirmed=confirmed)
     if found["without_income"] > MOST_WITHOUT_INCOME:
         warnings.append(f"In {name}, {found['without_income']:.0%} of the population has no income recorded.")
     if abs(found.get("mean_weight", 1) - 1) > 0.005:
@@ -65,50 +74,48 @@ def doubts(attrs: dict[Any, Any]) -> list[str]:
     return warnings
 
 
-def _against_agency(name: str, attrs: dict[Any, Any]) -> list[str]:
-    published = known(attrs["source"], "gini", attrs["wave"])
-    if not published or attrs["series"] != series_of(attrs["source"], attrs["wave"]):
-        return []
-    printed, ours = published[0].value, 100 * attrs["profile"]["official_gini"]
-    last_digit = 10 ** -len(printed.partition(".")[2])
-    if not abs(ours - float(printed)) > last_digit:
-        return []
-    return [
-        f"{name} does not give its agency's figure: the Gini index of equivalised income is {ours:.1f} in these "
-        f"files, and {printed} as published ({published[0].source})."
-    ]
+def _against_neighbour(about: dict[Any, Any], *, confirmed: bool) -> list[str]:
+    """Compare with the nearest wave of the reference run, of the same series if there is one.
 
-
-def _against_neighbour(name: str, attrs: dict[Any, Any]) -> list[str]:
-    """Compare with the nearest wave of the reference run, of the same series if there is one."""
-    source, wave = attrs["source"], attrs["wave"]
-    if attrs["reference"]:
-        return []
+    A Gini index that the agency's own figure has `confirmed` may move as it likes. So may the spread of the weights,
+    within the range that the survey's reference waves show.
+    """
+    source, wave = about["source"], about["wave"]
     profiles = read_summary("profiles")
     reference = profiles[profiles["survey"] == source].replace("", math.nan).to_dict("records")
-    neighbour = min(reference, key=lambda row: (row["series"] != attrs["series"], abs(row["wave"] - wave)))
+    neighbour = min(reference, key=lambda row: (row["series"] != about["series"], abs(row["wave"] - wave)))
     years, index = abs(neighbour["wave"] - wave), prices(source)
 
     def in_neighbours_prices(row: Profile) -> Profile:
         inflation = index[_nearest(index, row["income_year"])] / index[neighbour["income_year"]]
         return row | {"mean": row["mean"] / inflation}
 
-    own = in_neighbours_prices(attrs["profile"] | {"income_year": attrs["income_year"]})
+    own = in_neighbours_prices(about["profile"] | {"income_year": about["income_year"]})
     allowed = _allowed_changes([in_neighbours_prices(row) for row in reference], years)
-    years_without_prices = abs(attrs["income_year"] - _nearest(index, attrs["income_year"]))
-    allowed["mean"] += _MOST_INFLATION * years_without_prices
-    jumps = [
-        f"{figure.label} is {own[key]:{figure.spec}} against {float(neighbour[key]):{figure.spec}}"
-        for key, figure in _FIGURES.items()
-        if key in own and _change(own[key], neighbour[key]) > allowed[key]
-    ]
+    allowed["mean"] += _MOST_INFLATION * abs(about["income_year"] - _nearest(index, about["income_year"]))
+    if confirmed:
+        del allowed["gini"]
+    if any(_change(own["spread"], row["spread"]) <= _FIGURES["spread"].usual for row in reference):
+        del allowed["spread"]
+    excess = {key: _change(own[key], neighbour[key]) / limit for key, limit in allowed.items() if key in own}
+    jumps = {key: _FIGURES[key] for key in excess if excess[key] > 1}
     if not jumps:
         return []
-    opening = f"{name} is far from the reference run's {source.upper()} {neighbour['wave']}"
+
+    opening = f"{about['label']} is far from the reference run's {source.upper()} {neighbour['wave']}"
     if years:
         opening += ", by more than that run's comparable waves move in as many years"
-    cause = " ".join(breaks_between(source, wave, neighbour["wave"])) or "Check that the files are whole and unaltered."
-    return [f"{opening}: {'; '.join(jumps)}. {cause}"]
+    figures = (
+        f"{figure.label} is {own[key]:{figure.spec}} against {float(neighbour[key]):{figure.spec}}"
+        for key, figure in jumps.items()
+    )
+    if breaks := breaks_between(source, wave, neighbour["wave"]):
+        cause = " ".join(breaks)
+    elif not years or jumps.keys() & {"persons", "households"} or max(excess.values()) > _FAR_BEYOND:
+        cause = "Check that the files are whole and unaltered."
+    else:
+        cause = "A survey can move so much by itself; the agency's own report on this wave would confirm it."
+    return [f"{opening}: {'; '.join(figures)}. {cause}"]
 
 
 def _allowed_changes(reference: list[Profile], years: int) -> dict[str, float]:
