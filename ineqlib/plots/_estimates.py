@@ -56,11 +56,18 @@ def series(
     """Estimates over time, given as to `intervals` with the years for names.
 
     A break is the first year that cannot be compared with those before it: the line is left open there, and
-    a dotted line marks the place.
+    a dotted line marks the place. Names that are text, such as "2019-20", are evenly spaced in the order given.
     """
     ax = ax or plt.gca()
-    table = _table(estimates).sort_index()
-    first_years = sorted(breaks)
+    table, first_years = _table(estimates), list(breaks)
+    if any(isinstance(name, str) for name in table.index):
+        first_years = [place for place, name in enumerate(table.index) if name in first_years]
+        ax.set_xticks(range(len(table)), [plain(name) for name in table.index], rotation=90)
+        table = table.reset_index(drop=True)
+    elif pd.api.types.is_integer_dtype(table.index):
+        _whole_years(ax, table.index)
+    table, first_years = table.sort_index(), sorted(first_years)
+
     for label, column in table.items():
         cells = column.dropna()
         years = cells.index.to_numpy()
@@ -73,8 +80,6 @@ def series(
     for earlier, later in pairwise(table.index):
         if any(earlier < first_year <= later for first_year in first_years):
             ax.axvline(earlier + (later - earlier) / 2, **_BREAK)
-    if pd.api.types.is_integer_dtype(table.index):
-        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     return finish(ax, "Year", "Estimate")
 
 
@@ -97,6 +102,13 @@ def band(
     colour = draw(ax, x, values, None, style).get_color()
     ax.fill_between(x, limits[0], limits[1], color=colour, alpha=0.2, linewidth=0)
     return finish(ax, plain(getattr(x, "name", None) or ""), "Estimate")
+
+
+def _whole_years(ax: Axes, years: pd.Index) -> None:
+    """Put the ticks of the horizontal axis at whole years, and around a lone year leave a year's room."""
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    if len(years) == 1 and not ax.has_data():
+        ax.update_datalim([(years[0] - 1, 0), (years[0] + 1, 0)], updatey=False)
 
 
 def _make_room(ax: Axes, height: float) -> None:

@@ -120,6 +120,17 @@ def test_a_dotted_line_marks_each_break_between_the_years_drawn():
     assert [line.get_xdata()[0] for line in ax.lines[1:]] == [2006]
 
 
+def test_waves_named_by_text_keep_their_order_and_their_break():
+    ax = plots.series({"spring": 1, "autumn": 2, 2021: 3}, breaks=[2021])
+    assert texts(ax.get_xticklabels()) == ["spring", "autumn", "2021"]
+    assert_allclose(ax.lines[0].get_ydata(), [1, 2, np.nan, 3])
+    assert ax.lines[1].get_xdata()[0] == 1.5
+
+
+def test_a_lone_year_is_not_lost_in_two_centuries():
+    assert_allclose(plots.series({2021: 0.3}).get_xlim(), [2020, 2022], atol=0.2)
+
+
 def touch(artists):
     boxes = [each.get_window_extent() for each in artists]
     return any(first.overlaps(second) for first, second in combinations(boxes, 2))
