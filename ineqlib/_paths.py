@@ -2,6 +2,8 @@
 
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -30,6 +32,19 @@ def data_folder(given: str | os.PathLike[str] | None = None, *, must_exist: bool
     if must_exist and not folder.is_dir():
         raise NotADirectoryError(f"the data folder {named} does not exist")
     return folder.resolve()
+
+
+@contextmanager
+def using_data_folder(folder: Path) -> Iterator[None]:
+    """Make this the folder of raw files until the block ends, as it is for a run's kernels."""
+    before = os.environ.get("INEQLIB_DATA")
+    os.environ["INEQLIB_DATA"] = str(folder) if folder.is_dir() else ""
+    try:
+        yield
+    finally:
+        del os.environ["INEQLIB_DATA"]
+        if before is not None:
+            os.environ["INEQLIB_DATA"] = before
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -1,79 +1,83 @@
 """An executed notebook as a list of blocks: its prose, its code and whatever its cells show."""
 
-import base64
-import mimetypes
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from pathlib import Path
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 from .._records import RECORD
-from .prose import cleaned, markdown, prose_html, typeset
+from .outputs import foreign, join_streams, shown
+from .prose import Prose, markdown
 
 Block: TypeAlias = dict[str, Any]
 
 RESULTS_LINK = re.compile(r"^\[[^]]*\]\(\.\./reports/reference/\w+\.md\)$", flags=re.MULTILINE)
 """A shipped notebook's link to its page in the reference run."""
 
-_COLOUR_CODES = re.compile(r"\x1b\[[\d;]*m")
+_EXITED = "The notebook stopped early, where a cell called sys.exit(). No later cell was run."
 
 
-def blocks_of(executed: Any, folder: Path) -> list[Block]:
+def linked_to(prose: str, extension: str) -> str:
+    """Prose whose links to other notebooks lead to their pages."""
+    return re.sub(r"(\]\([\w -]+)\.ipynb(?=[#)])", rf"\1.{extension}", prose)
+
+
+def blocks_of(executed: Any, prose: Prose) -> list[Block]:
     """The blocks in order. Tables, figures and findings are numbered, and each block knows its section."""
     blocks: list[Block] = []
     for number, cell in enumerate(executed.cells):
         if cell.cell_type == "markdown":
-            blocks += _prose(_with_images(RESULTS_LINK.sub("", cell.source), cell.get("attachments", {}), folder))
-        elif cell.cell_type == "code" and cell.source.strip():
-            blocks.append({"kind": "code", "text": cell.source.strip(), "cell": number})
-            blocks += _outputs(cell.outputs, number)
+            blocks += _markdown_cell(RESULTS_LINK.sub("", cell.source), cell.get("attachments", {}), prose)
+        elif cell.cell_type == "raw" and cell.source.strip():
+            blocks.append({"kind": "output", "text": cell.source})
+        elif cell.source.strip():
+            blocks += _code_cell(cell, number, prose)
 
     first_heading = next((block for block in blocks if block["kind"] == "heading"), None)
     if first_heading and first_heading["level"] == 1:
         first_heading["kind"] = "first heading"
+    blocks = list(_without_idle_prose(blocks))
     _keep_last_verdicts(blocks)
+    _distinguish_anchors(blocks)
     _number(blocks)
     return blocks
 
 
-def _prose(source: str) -> Iterator[Block]:
+def _markdown_cell(source: str, attachments: Mapping[str, Any], prose: Prose) -> Iterator[Block]:
     """A Markdown cell, cut at its headings of the first two levels."""
+
+    def paragraphs(lines: list[str]) -> Iterator[Block]:
+        if text := "\n".join(lines).strip("\n"):
+            yield {"kind": "prose", "text": text, "html": prose.html(linked_to(text, "html"), attachments)}
+
     lines, start = source.splitlines(), 0
     tokens = markdown().parse(source)
-    for token, content in zip(tokens, tokens[1:], strict=False):  # noqa: RUF007
+    for token, content in pairwise(tokens):
         if token.type == "heading_open" and token.level == 0 and token.tag in ("h1", "h2"):
-            if before := "\n".join(lines[start : token.map[0]]).strip():
-                yield {"kind": "prose", "text": before}
-            anchor = re.sub(r"[^\w -]", "", content.content.lower()).replace(" ", "-")  # as git hosts write it
-            yield {"kind": "heading", "level": int(token.tag[1]), "text": content.content, "anchor": anchor}
+            yield from paragraphs(lines[start : token.map[0]])
+            text, level = content.content, int(token.tag[1])
+            anchor = re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-")  # as git hosts write it
+            html = prose.html(text, attachments, inline=True)
+            yield {"kind": "heading", "level": level, "text": text, "html": html, "anchor": anchor}
             start = token.map[1]
-    if rest := "\n".join(lines[start:]).strip():
-        yield {"kind": "prose", "text": rest}
+    yield from paragraphs(lines[start:])
 
 
-def _with_images(source: str, attachments: Mapping[str, Any], folder: Path) -> str:
-    """Markdown with its attached and local images embedded."""
-
-    def embedded(image: re.Match[str]) -> str:
-        kind = mimetypes.guess_type(image[2])[0] or ""
-        if attached := attachments.get(image[2].removeprefix("attachment:")):
-            kind, content = next(iter(attached.items()))
-        elif kind.startswith("image/") and "://" not in image[2] and (folder / image[2]).is_file():
-            content = base64.b64encode((folder / image[2]).read_bytes()).decode()
-        else:
-            return image[0]
-        return f"{image[1]}(data:{kind};base64,{''.join(content.split())})"
-
-    return re.sub(r"(!\[[^]]*\])\(([^)\s]+)\)", embedded, source)
-
-
-def _outputs(outputs: list[Any], cell: int) -> Iterator[Block]:
+def _code_cell(cell: Any, number: int, prose: Prose) -> Iterator[Block]:
+    yield {"kind": "code", "text": cell.source.strip(), "cell": number}
+    if "skip-execution" in cell.metadata["tags"]:
+        yield {"kind": "aside", "text": "A cell was not run here, as its tag skip-execution asks."}
+    join_streams(cell.outputs)
     drawing = ""
-    for at, output in enumerate(outputs):
+    for at, output in enumerate(cell.outputs):
         data = output.get("data", {})
+        if output.get("ename") == "SystemExit" and "raises-exception" not in cell.metadata["tags"]:
+            if not any(each.get("data", {}).get(RECORD, {}).get("kind") == "stop" for each in cell.outputs):
+                yield {"kind": "exit", "text": _EXITED}
+            return
         if RECORD not in data:
-            yield _shown(data, output.get("text", ""), f"{cell}_{at}")
+            yield shown(output, f"{number}_{at}", prose)
             continue
         record = dict(data[RECORD])
         if record["kind"] == "drawing":
@@ -82,34 +86,40 @@ def _outputs(outputs: list[Any], cell: int) -> Iterator[Block]:
         if record["kind"] == "figure":
             record["svg"] = drawing
         elif record["kind"] == "claims":
-            record["rows"] = [row | {"cell": str(cell)} for row in record["rows"]]
+            record["rows"] = [row | {"cell": str(number)} for row in record["rows"]]
         elif record.get("styled"):
-            record["styled"] = _foreign(record["styled"], f"{cell}_{at}")
+            record["styled"] = foreign(record["styled"], f"{number}_{at}", prose)
         yield record
 
 
-def _shown(data: Mapping[str, Any], stream: str, place: str) -> Block:
-    """An ordinary output in its richest form, by JupyterLab's order of preference."""
-    text = _COLOUR_CODES.sub("", stream or data.get("text/plain", "")).rstrip()
-    html = _foreign(data.get("text/html", ""), place)
-    if re.search(r"<img|\S", re.sub(r"<style.*?</style>|<(?!img)[^>]*>", "", html, flags=re.DOTALL)):
-        return {"kind": "html", "html": html, "text": text}
-    if "text/markdown" in data:
-        return {"kind": "html", "html": prose_html(data["text/markdown"]), "text": text}
-    if "text/latex" in data:
-        formula = typeset(data["text/latex"].strip().strip("$").removeprefix(r"\displaystyle"), display=True)
-        if formula.startswith("<math"):
-            return {"kind": "html", "html": f'<div class="math block">{formula}</div>', "text": text}
-    for kind in ("image/svg+xml", "image/png", "image/jpeg", "image/gif"):
-        if kind in data:
-            content = base64.b64encode(data[kind].encode()).decode() if "svg" in kind else "".join(data[kind].split())
-            return {"kind": "picture", "source": f"data:{kind};base64,{content}", "text": text}
-    return {"kind": "output", "text": text}
+def _without_idle_prose(blocks: list[Block]) -> Iterator[Block]:
+    """No paragraph introduces what the run does not show.
+
+    A section that was left out keeps its heading and its reason. After a stop, only the references remain.
+    """
+    starts = [0, *(at for at, block in enumerate(blocks) if block["kind"] == "heading"), len(blocks)]
+    has_ended = False
+    for start, end in pairwise(starts):
+        section = blocks[start:end]
+        if has_ended and section[0]["text"] != "References":
+            continue
+        is_idle = start > 0 and any(block["kind"] in ("left out", "stop") for block in section)
+        for block in section:
+            if not (is_idle and block["kind"] == "prose"):
+                yield block
+            if block["kind"] in ("stop", "exit"):
+                has_ended = True
+                break
 
 
-def _foreign(html: str, place: str) -> str:
-    """Another package's HTML, made safe. The random ids of pandas' styled tables become the output's place."""
-    return re.sub(r"\bT_[0-9a-f]{5}(?![0-9a-f])", f"T_{place}", cleaned(html))
+def _distinguish_anchors(blocks: list[Block]) -> None:
+    """Headings with the same words get -1, -2 and so on, as on a git host."""
+    seen = Counter[str]()
+    for block in blocks:
+        if block["kind"] == "heading":
+            anchor = block["anchor"]
+            block["anchor"] += f"-{seen[anchor]}" if seen[anchor] else ""
+            seen[anchor] += 1
 
 
 def _keep_last_verdicts(blocks: list[Block]) -> None:

@@ -1,27 +1,35 @@
-"""Which notebooks there are, and the parameters that each declares."""
+"""Which notebooks there are, and what each says about itself."""
 
 import ast
 import difflib
 import json
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 _FIRST = ("pareto", "spain", "italy", "bonferroni", "waves", "countries", "survey")
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_METADATA = {
+    "paper": (str, "text"),
+    "title": (str, "text"),
+    "about": (str, "text"),
+    "address": (str, "text"),
+    "picture": (str | list, "a figure's name, or a list of names"),
+    "independent": (bool, "true or false"),
+    "checks": (list, "a list"),
+}
 
 
 @dataclass(frozen=True)
 class Notebook:
-    """A notebook file. `declared` gives each parameter's annotation and default."""
+    """A notebook file.
+
+    `declared` gives each parameter's annotation and default, and `metadata` is the notebook's under "ineqlib".
+    """
 
     file: Path
     declared: Mapping[str, tuple[ast.expr, Any]]
-    reads: Sequence[str] | None
-    paper: str
-    picture: str
+    metadata: Mapping[str, Any]
     code: str
 
     @property
@@ -34,38 +42,72 @@ class Notebook:
         """A companion such as spain_theory belongs to the study spain."""
         return self.name.partition("_")[0]
 
+    @property
+    def paper(self) -> str:
+        """The citation of the paper that it studies, if it names one."""
+        return self.metadata.get("paper", "")
 
-def order(name: str) -> tuple[int, str]:
-    """The papers first, each followed by its companions."""
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The default of each parameter."""
+        return {name: default for name, (_, default) in self.declared.items()}
+
+    @property
+    def exhibits(self) -> str:
+        """The name of its folders under tables/ and figures/. A review shares those of the study beside it."""
+        reviewed = self.name.removesuffix("_review")
+        return reviewed if self.file.with_name(f"{reviewed}.ipynb").is_file() else self.name
+
+
+def order(name: str) -> tuple[int, str, bool, bool, str]:
+    """The order of the pages: the papers first, each followed by its review and then by its other companions."""
     study = name.partition("_")[0]
-    return _FIRST.index(study) if study in _FIRST else len(_FIRST), name
+    rank = _FIRST.index(study) if study in _FIRST else len(_FIRST)
+    return rank, study, name != study, name != f"{study}_review", name
 
 
-def _read(file: Path) -> Notebook:
-    declared: dict[str, tuple[ast.expr, Any]] = {}
+def read_notebook(file: Path) -> Notebook:
+    """The notebook in a file. One that cannot be read is an error that names it."""
     try:
         content = json.loads(file.read_text(encoding="utf-8"))
-        cells = [cell for cell in content["cells"] if "parameters" in cell["metadata"].get("tags", [])]
-        for line in (line for cell in cells for line in ast.parse("".join(cell["source"])).body):
-            declared |= _declaration(line)
-        code = "\n".join("".join(cell["source"]) for cell in content["cells"] if cell["cell_type"] == "code")
-    except (ValueError, KeyError, SyntaxError) as error:
-        raise ValueError(f"{file.name} cannot be read: {error}") from None
-    about = content["metadata"].get("ineqlib", {})
-    return Notebook(file, declared, about.get("reads"), about.get("paper", ""), about.get("picture", ""), code)
+        cells = [cell for cell in content["cells"] if cell["cell_type"] == "code"]
+        code = "\n".join("".join(cell["source"]) for cell in cells)
+        tagged = ["".join(cell["source"]) for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
+        metadata = dict(content["metadata"].get("ineqlib", {}))
+    except (ValueError, KeyError, TypeError) as error:
+        raise ValueError(f"{file.name} cannot be read as a notebook: {error}") from None
+    for key, (kind, words) in _METADATA.items():
+        if key in metadata and not isinstance(metadata[key], kind):
+            raise ValueError(f"in the metadata of {file.name}, {key} must be {words}, not {metadata[key]!r}")
+    return Notebook(file, dict(each for source in tagged for each in _declarations(source)), metadata, code)
 
 
-def _declaration(line: ast.stmt) -> dict[str, tuple[ast.expr, Any]]:
-    """A parameter with its type and default. A plain number or text needs no annotation."""
-    match line:
-        case ast.AnnAssign(ast.Name(name), annotation, ast.expr() as value):
-            return {name: (annotation, ast.literal_eval(value))}
-        case ast.Assign([ast.Name(name)], ast.Constant(int() | float() | str() as default)):
-            return {name: (ast.Name(type(default).__name__), default)}
-    raise ValueError(f"write a parameter as `name: type = value`, not as `{ast.unparse(line)}`")
+def _declarations(source: str) -> Iterator[tuple[str, tuple[ast.expr, Any]]]:
+    """The parameters of a cell: the names that it sets to plain values. Its other lines just run."""
+    without_magics = "\n".join(line for line in source.splitlines() if not line.startswith(("%", "!")))
+    try:
+        lines = ast.parse(without_magics).body
+    except SyntaxError:
+        return  # the kernel names the fault, with its cell
+    for line in lines:
+        match line:
+            case ast.AnnAssign(target=ast.Name(name), value=ast.expr() as value) | ast.Assign([ast.Name(name)], value):
+                try:
+                    default = json.loads(json.dumps(ast.literal_eval(value)))
+                except (ValueError, TypeError):
+                    continue
+                yield name, (line.annotation if isinstance(line, ast.AnnAssign) else _type_of(default), default)
 
 
-def _unknown(what: str, name: str, valid: Iterable[str]) -> ValueError:
+def _type_of(default: Any) -> ast.expr:
+    """The annotation that a default implies. A default of None, or an empty list, is taken to hold text."""
+    if isinstance(default, list):
+        return ast.Subscript(ast.Name("list"), _type_of(default[0] if default else ""))
+    return ast.Name("str" if default is None else type(default).__name__)
+
+
+def unknown(what: str, name: str, valid: Iterable[str]) -> ValueError:
+    """The error for a name that is none of the valid ones."""
     names = list(dict.fromkeys(valid))
     near = "".join(f" (did you mean {each!r}?)" for each in difflib.get_close_matches(name, names, 1))
     return ValueError(f"there is no {what} {name!r}{near}; the valid ones are: {', '.join(names) or 'none'}")
@@ -73,12 +115,13 @@ def _unknown(what: str, name: str, valid: Iterable[str]) -> ValueError:
 
 def select(folder: Path, names: Sequence[str]) -> list[Notebook]:
     """The notebooks of the studies named, or all."""
-    notebooks = [_read(file) for file in sorted(folder.glob("*.ipynb"), key=lambda file: order(file.stem))]
-    if not notebooks:
+    files = sorted(folder.glob("[!.]*.ipynb"), key=lambda file: order(file.stem))
+    if not files:
         raise ValueError(f"there are no notebooks in {folder}")
+    notebooks = [read_notebook(file) for file in files]
     for name in names:
         if not any(name in (each.name, each.study) for each in notebooks):
-            raise _unknown("study", name, (each.name for each in notebooks))
+            raise unknown("study", name, (each.name for each in notebooks))
     chosen = [each for each in notebooks if not names or {each.name, each.study} & set(names)]
     for notebook in chosen:
         if notebook.name.lower() in ("index", "review"):
@@ -89,41 +132,3 @@ def select(folder: Path, names: Sequence[str]) -> list[Notebook]:
                 "Take a fresh copy with `ineqlib notebooks FOLDER`; the parameters are the same"
             )
     return chosen
-
-
-def assign(notebooks: Sequence[Notebook], settings: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Each notebook's values for settings written NAME=VALUE, converted by the type that it declares."""
-    values: dict[str, dict[str, Any]] = {each.name: {} for each in notebooks}
-    for setting in settings:
-        name, equals, text = setting.partition("=")
-        if not equals:
-            raise ValueError(f"write a parameter as NAME=VALUE, not as {setting!r}")
-        takers = [each for each in notebooks if name in each.declared]
-        if not takers:
-            raise _unknown("parameter", name, (known for each in notebooks for known in each.declared))
-        for notebook in takers:
-            kind = notebook.declared[name][0]
-            try:
-                values[notebook.name][name] = _convert(text, kind)
-            except (ValueError, KeyError):
-                raise ValueError(f"{name} of {notebook.name} takes {ast.unparse(kind)}, not {text!r}") from None
-    return values
-
-
-def _convert(text: str, kind: ast.expr) -> Any:
-    match kind:
-        case ast.BinOp(left=one, right=ast.Subscript(value=ast.Name("list")) as several):  # T | list[T]
-            return _convert(text, several if "," in text else one)
-        case ast.BinOp(left=inner):  # T | None
-            return None if text.lower() in ("", "none") else _convert(text, inner)
-        case ast.Subscript(value=ast.Name("list"), slice=inner):
-            return [_convert(item.strip(" '\""), inner) for item in text.strip("[]() ").split(",") if item.strip()]
-        case ast.Subscript(value=ast.Name("Literal"), slice=ast.Tuple(options)):
-            return {str(value): value for value in map(ast.literal_eval, options)}[text]
-        case ast.Name("bool"):
-            return _TRUTH[text.lower()]
-        case ast.Name("str"):
-            return text
-        case ast.Name("int" | "float" as name) if "_" not in text and math.isfinite(float(text)):
-            return int(text) if name == "int" else float(text)
-    raise ValueError(text)

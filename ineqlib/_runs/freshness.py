@@ -1,10 +1,15 @@
-"""A key that changes whenever something that a notebook's report rests on does."""
+"""Whether a stored result still holds.
+
+It does if its key is the same (the notebook, its parameters and the software) and every file that its kernel read is
+as it was. A notebook that may have read something out of the watcher's sight is always run again.
+"""
 
 import hashlib
 import json
 import os
 import platform
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import metadata
@@ -12,20 +17,19 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._paths import PACKAGE, PUBLISHED, SUMMARIES
-from ..surveys._agencies import ecv as _ecv
-from ..surveys._agencies import eusilc as _eusilc
-from ..surveys._agencies import shiw as _shiw
-from ..surveys._agencies.countries import PUBLISHERS
-from ..surveys._files.archives import damaged_archives, find
-from .catalogue import Notebook
+from .._paths import PACKAGE
+from .catalogue import Notebook, read_notebook
+from .watch import UNSEEN, WRITTEN, software_folders, stamp
 
-_SOURCES = {
-    "ecv": _ecv.FILES,
-    "shiw": _shiw.FILES,
-    "eusilc": f"{_eusilc.FILES}|{_eusilc.PUBLIC_USE_FILES}",
-    **{source: "|".join(publisher.files) for source, publisher in PUBLISHERS.items()},
+# These packages open files through Python, where the watcher sees it. Any other may do so in compiled code.
+_WATCHED_PACKAGES = (sys.stdlib_module_names - {"ctypes", "dbm", "importlib"}) | {
+    *("IPython", "ineqlib", "matplotlib", "mpmath", "numpy", "pandas", "scipy", "statsmodels", "sympy", "tqdm"),
 }
+# Even so, these read in compiled code, or read what is no file: the environment and the date.
+_UNWATCHED_CODE = re.compile(
+    r"\b(read_(parquet|orc|hdf|iceberg)|load_ext|environ|getenv|(today|now)(?=\()|__import__)\b"
+)
+_IMPORT = re.compile(r"(?:^|[;:])\s*(?:from +(\w+)[\w.]* +import|import +([\w., ]+))", flags=re.MULTILINE)
 
 
 @cache
@@ -38,31 +42,56 @@ def versions() -> dict[str, str]:
 
 
 def keys(notebooks: Iterable[Notebook], parameters: Mapping[str, Mapping[str, Any]], data: Path) -> dict[str, str]:
-    """Code, notebook and shipped tables count by content; raw files by name, size and time of change."""
-    common = _digest([*PACKAGE.rglob("*.py"), *PACKAGE.glob("*/templates/*"), *(PUBLISHED / "agencies").iterdir()])
-    return {each.name: _key(each, parameters.get(each.name, {}), data, common) for each in notebooks}
+    """For each notebook, a digest of all that decides its result and is known before it runs."""
+    library = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.glob("*/templates/*")])
+    installed = sorted(each.name for folder in software_folders() for each in Path(folder).glob("*.*-info"))
+    settings = sorted(each for each in os.environ.items() if each[0].startswith(("INEQLIB_MAX", "PYTHONPATH", "MPL")))
+    common = _digest(library, [versions(), installed, settings, str(Path.cwd()), str(data), data.is_dir()])
+    return {
+        each.name: _digest(
+            [each.file], [common, str(each.file.resolve()), each.exhibits, parameters.get(each.name, {})]
+        )
+        for each in notebooks
+    }
 
 
-def _digest(files: Iterable[Path], start: str = "") -> str:
-    digest = hashlib.sha256(start.encode())
-    for file in sorted(filter(os.path.isfile, set(files))):
+def _digest(files: Iterable[Path], facts: Any) -> str:
+    digest = hashlib.sha256(json.dumps(facts, sort_keys=True).encode())
+    for file in files:
         digest.update(file.name.encode() + file.read_bytes())
     return digest.hexdigest()
 
 
-def _key(notebook: Notebook, parameters: Mapping[str, Any], data: Path, common: str) -> str:
-    files = [notebook.file]
-    for _, text in re.findall(r"""(["'])([^"'\n{}\0]{1,200})\1""", notebook.code):  # files that its cells name
-        files += [PUBLISHED / f"{text}.csv", notebook.file.parent / text, Path(text)]
-    for module in re.findall(r"^\s*(?:import|from) (\w+)", notebook.code, flags=re.MULTILINE):  # the user's own
-        files.append(Path(f"{module}.py"))
-    raw: set[Path] = set()
-    for source in _SOURCES if notebook.reads is None else notebook.reads:
-        files += [SUMMARIES / f"{source}.csv", SUMMARIES / "fingerprints.csv", SUMMARIES / "profiles.csv"]
-        raw |= {member.container for _, member in find(data, _SOURCES[source])}
-    for value in ({name: default for name, (_, default) in notebook.declared.items()} | dict(parameters)).values():
-        if isinstance(value, str) and value and os.path.exists(path := os.path.expanduser(value)):  # noqa: PTH110, PTH111
-            raw |= {file for file in (Path(path), *Path(path).rglob("*")) if file.is_file()}
-    stamps = [(str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) for file in sorted(raw)]
-    damaged = damaged_archives(data) if notebook.reads is None or notebook.reads else {}
-    return _digest(files, json.dumps([common, parameters, stamps, damaged, versions()], sort_keys=True))
+def sources_of(notebook: Notebook, log: Path) -> dict[str, str]:
+    """The stamp of each file that a kernel used, from its log. A file that it wrote is stamped as it was left."""
+    if not log.is_file():
+        return {"the log": UNSEEN}
+    logged = dict(json.loads(line) for line in log.read_text(encoding="utf-8").splitlines())
+    sources = {path: stamp(path) if state == WRITTEN else state for path, state in logged.items()}
+    if not _is_watchable(notebook, [Path(path) for path in sources]):
+        sources["the code"] = UNSEEN
+    return sources
+
+
+def _is_watchable(notebook: Notebook, used: list[Path]) -> bool:
+    """Whether a notebook, with the user's modules and notebooks that it used, reads only what the watcher sees."""
+    own = [file for file in used if file.is_file() and not file.is_relative_to(PACKAGE)]
+    modules = [file for file in own if file.suffix == ".py"]
+    codes = [notebook.code, *(file.read_text(encoding="utf-8", errors="replace") for file in modules)]
+    try:
+        codes += [read_notebook(file).code for file in own if file.suffix == ".ipynb"]
+    except ValueError:
+        return False
+    code = "\n".join(codes)
+    known = _WATCHED_PACKAGES | {name for file in modules for name in (file.stem, file.parent.name)}
+    return _packages_imported(code) <= known and not _UNWATCHED_CODE.search(code)
+
+
+def _packages_imported(code: str) -> set[str]:
+    statements = ",".join(package or several for package, several in _IMPORT.findall(code))
+    return set(re.findall(r"(?:^|,) *(\w+)", statements))
+
+
+def unchanged(sources: Mapping[str, str]) -> bool:
+    """Whether every source is as it was. One that could not be watched never is."""
+    return all(stamp(path) == state for path, state in sources.items())

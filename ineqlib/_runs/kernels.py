@@ -1,22 +1,28 @@
-"""Executing notebooks through papermill, side by side, each in a kernel of this environment."""
+"""Executing notebooks through papermill, each in an ordinary kernel of this environment."""
 
-import atexit
 import logging
 import os
 import re
 import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
-from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from .._tuning import tuned_environment
+from . import watch
 from .catalogue import Notebook
-from .forking import ForkServer
+from .freshness import sources_of
+from .outputs import plain_text
+
+# As in JupyterLab, a module beside the notebook can be imported. `exit()` ends the notebook and spares the kernel.
+_BEFORE_THE_FIRST_CELL = """\
+import runpy, sys
+runpy.run_path({watch!r})["start"]({log!r})
+sys.path.append({folder!r})
+exit = quit = sys.exit
+del runpy, sys
+"""
 
 
 class NotebookError(Exception):
@@ -27,42 +33,37 @@ class NotebookError(Exception):
         self.raised = raised
 
 
-def _environment() -> dict[str, str]:
-    """That of a kernel, but for what its run and its notebook add."""
-    return tuned_environment() | {"PYTHONUTF8": "1"}
+class _Progress:
+    """Follows a notebook's cells as they run, and keeps the kernel's reply to the last one that failed."""
 
+    def __init__(self, on_section: Callable[[str], None]) -> None:
+        self._on_section = on_section
+        self.notebook: Any = None
+        self.failure: tuple[Any, Mapping[str, Any]] | None = None
 
-def _place_of(error: Any, cells: list[str]) -> str:
-    """The cell that failed, numbered without the one that papermill adds, and its line if the traceback shows one."""
-    number = cells.index(error.source) + 1 if cells.count(error.source) == 1 else error.exec_count
-    traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback)).rpartition("(most recent call last)")[2]
-    marked = re.search(rf"Cell In\[{error.exec_count}\], line (\d+)", traceback)
-    lines = error.source.lstrip("\n").splitlines()[int(marked[1]) - 1 :] if marked else []
-    return f"code cell {number}" + (f", `{lines[0].strip()}`" if lines else "")
+    def on_notebook_start(self, notebook: Any) -> None:
+        self.notebook = notebook
 
+    def on_cell_start(self, cell: Any, **_: Any) -> None:
+        if cell.cell_type == "markdown" and (heading := re.search("^## (.*)", cell.source, flags=re.MULTILINE)):
+            self._on_section(heading[1])
 
-@cache
-def warm_up() -> ForkServer | None:
-    """Start the one import of the stack from which this process's kernels are forked. That is safe on Linux only."""
-    if sys.platform != "linux":
-        return None
-    server = ForkServer(_environment())
-    atexit.register(server.stop)
-    return server
+    def on_cell_error(self, cell: Any, execute_reply: Mapping[str, Any], **_: Any) -> None:
+        reply = execute_reply["content"]
+        is_expected = "raises-exception" in cell.metadata.tags
+        is_plain_exit = reply["ename"] == "SystemExit" and reply["evalue"] in ("", "0")
+        if not (is_expected or is_plain_exit):
+            self.failure = cell, reply
 
 
 class Kernels:
     """Starts the kernels of a run, and can stop them all at once from another thread."""
 
     def __init__(self, data: Path) -> None:
-        self._environment = _environment() | {"INEQLIB_DATA": str(data) if data.is_dir() else ""}
-        self._server = warm_up()
+        self._environment = os.environ | {"PYTHONUTF8": "1", "INEQLIB_DATA": str(data) if data.is_dir() else ""}
         self._running: set[Any] = set()
         self._lock, self._stopped = threading.Lock(), False
         logging.getLogger("papermill").setLevel(logging.CRITICAL)
-        # jsonschema can do without this checker of addresses, which no notebook needs and takes seconds to import.
-        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
-        import_module("papermill")  # now, since a thread imports it slowly while another one computes
 
     def stop(self) -> None:
         """Kill every kernel, and start no more."""
@@ -71,73 +72,101 @@ class Kernels:
             for process in self._running:
                 process.kill()
 
-    def execute(self, notebook: Notebook, parameters: Mapping[str, Any], on_section: Callable[[str], None]) -> Any:
-        """The executed notebook, without the timings that would make two runs differ."""
-        import nbformat
-        import papermill
-
-        def on_cell_start(cell: Any, **_: Any) -> None:
-            if cell.cell_type == "markdown" and (heading := re.search("^## (.*)", cell.source, flags=re.MULTILINE)):
-                on_section(heading[1])
-
-        source = nbformat.read(notebook.file, as_version=4)
-        cells = [cell.source for cell in source.cells if cell.cell_type == "code"]
+    def execute(
+        self, notebook: Notebook, parameters: Mapping[str, Any], on_section: Callable[[str], None]
+    ) -> tuple[Any, dict[str, str]]:
+        """The executed notebook, and the stamps of the files that it used."""
+        progress = _Progress(on_section)
         with tempfile.TemporaryDirectory(prefix="iq", ignore_cleanup_errors=True) as scratch:
-            manager = self._start(notebook, scratch)
+            log = Path(scratch, "sources.log")
+            manager = self._start(notebook, log)
             process = manager.provisioner.process
             try:
-                executed = papermill.execute_notebook(
-                    source,
-                    None,
-                    dict(parameters),
-                    kernel_name="python3",
-                    language="python",
-                    progress_bar=False,
-                    km=manager,
-                    on_cell_start=on_cell_start,
-                )
-            except papermill.PapermillExecutionError as error:
-                place = f"{notebook.file.name}, {_place_of(error, cells)}"
-                raise NotebookError(f"{place}:\n  {error.ename}: {error.evalue}", error.ename) from None
-            except RuntimeError as error:
-                raise NotebookError(f"{notebook.file.name}: its kernel died, perhaps out of memory ({error})") from None
+                _run_cells(notebook, parameters, manager, progress)
             finally:
                 with self._lock:
                     self._running.discard(process)
                 manager.shutdown_kernel(now=True)
-        executed.metadata.pop("papermill", None)
-        for number, cell in enumerate(executed.cells):
-            cell.id, cell.metadata = f"cell-{number}", {"tags": cell.metadata.get("tags", [])}
-        return executed
+            return _tidied(progress.notebook), sources_of(notebook, log)
 
-    def _start(self, notebook: Notebook, scratch: str) -> Any:
-        """The manager of a new kernel, which keeps its files in `scratch`."""
+    def _start(self, notebook: Notebook, log: Path) -> Any:
+        """The manager of a new kernel, which keeps its files beside its log."""
         from jupyter_client.kernelspec import KernelSpecManager
         from jupyter_client.manager import KernelManager
 
-        from .provisioner import ForkingProvisioner
-
+        scratch, folder = log.parent, str(notebook.file.parent.resolve())
         # With no folders to search, the only kernel is this interpreter's. TCP ports can collide; files cannot.
-        socket = os.name == "posix" and len(os.fsencode(scratch)) < 90
+        has_sockets = os.name == "posix" and len(os.fsencode(scratch)) < 90
         manager: Any = KernelManager(
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
             client_class="jupyter_client.asynchronous.AsyncKernelClient",
-            connection_file=str(Path(scratch, "kernel.json")),
-            **({"transport": "ipc", "ip": str(Path(scratch, "k"))} if socket else {}),
+            connection_file=str(scratch / "kernel.json"),
+            **({"transport": "ipc", "ip": str(scratch / "k")} if has_sockets else {}),
         )
-        if self._server:
-            manager.provisioner = ForkingProvisioner(kernel_spec=manager.kernel_spec, parent=manager)
-            manager.provisioner.server = self._server
-        environment = self._environment | {"IPYTHONDIR": scratch}  # no profile of the user's takes part
-        environment["INEQLIB_NOTEBOOK_DIR"] = str(notebook.file.parent.resolve())
+        # This profile takes the place of the user's own, so that a page is the same on every machine.
+        startup = scratch / "profile_default" / "startup" / "ineqlib.py"
+        startup.parent.mkdir(parents=True)
+        startup.write_text(_BEFORE_THE_FIRST_CELL.format(watch=watch.__file__, log=str(log), folder=folder), "utf-8")
         with self._lock:
             if self._stopped:
                 raise NotebookError(f"{notebook.file.name} was not started")
             manager.start_kernel(
-                env=environment,
-                extra_arguments=["--HistoryManager.enabled=False"],
+                env=self._environment | {"IPYTHONDIR": str(scratch), "INEQLIB_NOTEBOOK_DIR": folder},
+                extra_arguments=["--HistoryManager.enabled=False", "--InteractiveShell.display_page=True"],
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
             )
             self._running.add(manager.provisioner.process)
         return manager
+
+
+def _run_cells(notebook: Notebook, parameters: Mapping[str, Any], manager: Any, progress: _Progress) -> None:
+    import nbformat  # these take seconds to import, which a command that runs no notebook need not wait for
+    import papermill
+
+    try:
+        papermill.execute_notebook(
+            nbformat.read(notebook.file, as_version=4),
+            None,
+            dict(parameters),
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            km=manager,
+            on_notebook_start=progress.on_notebook_start,
+            on_cell_start=progress.on_cell_start,
+            on_cell_error=progress.on_cell_error,
+        )
+    except papermill.PapermillExecutionError:
+        pass  # papermill also objects to errors that a cell's tag allows; `progress` has the one that counts
+    except RuntimeError as error:
+        raise NotebookError(f"{notebook.file.name}: its kernel died, perhaps out of memory ({error})") from None
+    if progress.failure:
+        cell, reply = progress.failure
+        place = f"{notebook.file.name}, {_place_of(cell, reply, progress.notebook)}"
+        raise NotebookError(f"{place}:\n  {reply['ename']}: {reply['evalue']}", reply["ename"])
+
+
+def _place_of(cell: Any, reply: Mapping[str, Any], executed: Any) -> str:
+    """The cell that failed, numbered without the one that papermill adds, and its line if the traceback shows one."""
+    own = [each.id for each in executed.cells if each.cell_type == "code" and not _is_injected(each)]
+    traceback = plain_text("\n".join(reply["traceback"])).rpartition("(most recent call last)")[2]
+    marked = re.search(rf"Cell In\[{cell.execution_count}\], line (\d+)", traceback)
+    lines = cell.source.lstrip("\n").splitlines()[int(marked[1]) - 1 :] if marked else []
+    name = "the parameters given" if _is_injected(cell) else f"code cell {own.index(cell.id) + 1}"
+    return name + (f", `{lines[0].strip()}`" if lines else "")
+
+
+def _is_injected(cell: Any) -> bool:
+    return "injected-parameters" in cell.metadata.get("tags", [])
+
+
+def _tidied(executed: Any) -> Any:
+    """The notebook without papermill's notes and timings, which would make two runs differ."""
+    executed.metadata.pop("papermill", None)
+    executed.cells = [
+        cell for cell in executed.cells if "papermill-error-cell-tag" not in cell.metadata.get("tags", [])
+    ]
+    for number, cell in enumerate(executed.cells):
+        cell.id, cell.metadata = f"cell-{number}", {"tags": cell.metadata.get("tags", [])}
+    return executed

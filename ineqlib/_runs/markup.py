@@ -1,20 +1,28 @@
 """The pages' templates, and the filters that keep computed text as text in Markdown."""
 
+import base64
 import re
 from collections.abc import Mapping
-from functools import cache, partial
+from functools import cache
+from html import unescape
+from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 from ..report._display import environment
-from .overview import FAULT_KINDS
-from .prose import highlighted, math_font, prose_html
+from .blocks import linked_to
+from .overview import FAULT_KINDS, in_words
+from .prose import prose_html
+from .results import written
 
-_ABOUT_INTERVALS = (
-    "A range in brackets is a 95% interval. Public files omit part of each sample design, so some are too narrow; "
-    "each report says which."
-)
+_MATH_FONT = Path(__file__).parent / "font" / "stix-two-math-subset.woff2"
+_MOST_LETTERS_UPRIGHT = 135  # a wider table would need type under 6 points, so it gets a page on its side
 
 
 def _plain(text: Any) -> str:
@@ -29,7 +37,7 @@ def _described(data: Mapping[str, Any]) -> str:
         sentences.append(f"Read from {', '.join(data['files'])}.")
     if data["fingerprint"]:
         sentences.append(f"Fingerprint of the columns used: {data['fingerprint']}.")
-    return " ".join(dict.fromkeys([*sentences, *data["notes"], *data.get("caveats", ())]))
+    return " ".join(dict.fromkeys([*sentences, *data["notes"]]))
 
 
 def _fenced_maths(prose: str) -> str:
@@ -42,9 +50,35 @@ def _fenced_maths(prose: str) -> str:
     )
 
 
-def _linked_to(prose: str, extension: str) -> str:
-    """Prose whose links to other notebooks lead to their pages."""
-    return re.sub(r"(\]\([\w -]+)\.ipynb(?=[#)])", rf"\1.{extension}", prose)
+def _bare_table(html: str) -> str:
+    """Another package's table on one line and without its styles, which a git host would print as text."""
+    return re.sub(r"\s*\n\s*", "", re.sub(r"<style.*?</style>", "", html, flags=re.DOTALL))
+
+
+def _highlighted(code: str) -> str:
+    """Python as HTML, with the classes of Pygments."""
+    marked = highlight(code, PythonLexer(), HtmlFormatter(nowrap=True))
+    return re.sub(r'<span class="(?:n|p|o|w)">([^<]*)</span>', r"\1", marked).rstrip()  # these stay in plain ink
+
+
+def _fitted(html: str) -> Markup:
+    """HTML in a box that tells the style sheet how many letters wide its tables are, so that they fit on paper."""
+    rows = [re.findall(r"<t[dh]\b([^>]*)>(.*?)</t[dh]>", row, flags=re.DOTALL) for row in html.split("<tr")]
+    widths = [[_letters(*cell) for cell in row] for row in rows]
+    letters = sum(max(column) + 2 for column in zip_longest(*widths, fillvalue=0))
+    if not letters:
+        return Markup(html)
+    sideways = " sideways" if letters > _MOST_LETTERS_UPRIGHT else ""
+    return Markup(f'<div class="fitted{sideways}" style="--letters: {letters}">{html}</div>')
+
+
+def _letters(attributes: str, content: str) -> int:
+    """The longest piece of a cell that cannot be wrapped: a line of figures, or else a word."""
+    if "colspan" in attributes:
+        return 0
+    text = unescape(re.sub(r"<[^>]*>", "", content.replace("<br>", "\n")))
+    is_figures = "number" in attributes and not re.search(r"[A-Za-z]{3}", text)
+    return max(map(len, text.split("\n") if is_figures else text.split()), default=0)
 
 
 @cache
@@ -55,11 +89,13 @@ def templates() -> jinja2.Environment:
         "plain": _plain,
         "described": _described,
         "fenced_maths": _fenced_maths,
-        "linked_to": _linked_to,
-        "literal": repr,
+        "bare_table": _bare_table,
+        "linked_to": linked_to,
+        "literal": written,
         "prose": prose_html,
-        "inline": partial(prose_html, inline=True),
-        "highlighted": highlighted,
+        "highlighted": _highlighted,
+        "fitted": _fitted,
+        "in_words": in_words,
     }
-    found.globals |= {"math_font": math_font, "fault_kinds": FAULT_KINDS, "about_intervals": _ABOUT_INTERVALS}
+    found.globals |= {"math_font": base64.b64encode(_MATH_FONT.read_bytes()).decode(), "fault_kinds": FAULT_KINDS}
     return found

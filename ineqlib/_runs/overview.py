@@ -1,19 +1,30 @@
 """A study as a referee wants it: its conclusions, its distinct faults, and counts in which nothing stands twice."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..report import listed
 from ..report._display import place
 from ..report._verdicts import ADVERSE, Row
 from .blocks import Block
+from .catalogue import order
 from .results import Result
 
 _BASES = {"data": "Results from data", "mathematics": "Mathematics", "consistency": "Consistency with itself"}
 FAULT_KINDS = ("Errors of substance", "Errata", "Differences", "Slips", "Remarks")
-_COLUMNS = ("Reproduced", "Close", *FAULT_KINDS, "Not checked")
+_COLUMNS = ("Reproduced", "Close", *FAULT_KINDS, "Undecided", "Not checked")
 _COUNTED = {"reproduced": "Reproduced", "close": "Close", "unchecked": "Not checked"}
+_SEVERAL = {
+    "stands": "stand",
+    "stands with a caveat": "stand with a caveat",
+    "does not stand": "do not stand",
+    "is not established": "are not established",
+    "cannot be checked": "cannot be checked",
+    "is a judgement": "are judgements",
+    "is a dispute": "are disputes",
+}
 
 
 @dataclass(frozen=True)
@@ -65,24 +76,64 @@ class Study:
         return self.reports[0]
 
     @property
+    def title(self) -> str:
+        """The paper's title in English, where the notebook gives it."""
+        return self.main.metadata.get("title") or self.main.paper or self.main.title
+
+    @property
+    def address(self) -> str:
+        """A link to the paper, if one is known."""
+        address = self.main.metadata.get("address", "")
+        return address if address.startswith(("https://", "http://")) else ""
+
+    @property
+    def review(self) -> Result | None:
+        """The report that opens with all the verdicts: the review, or a study that checks the paper itself."""
+        names = (f"{self.main.study}_review", self.main.name)
+        return next((each for name in names for each in self._judging if each.name == name and each.claims), None)
+
+    @property
     def outdated(self) -> list[str]:
         """The reports written by ineqlib 0.1."""
         return [report.name for report in self.reports if report.format == 1]
 
     @cached_property
+    def _judging(self) -> list[Result]:
+        """The reports whose conclusions count.
+
+        Until 0.2 a study checked the claims that its review now checks. If a folder has both, the later run speaks.
+        """
+
+        def is_superseded(report: Result) -> bool:
+            return any(self._latest[report.folder, row["id"]] is not report for row in report.claims)
+
+        return [report for report in self.reports if not is_superseded(report)]
+
+    @cached_property
+    def _latest(self) -> dict[tuple[str, str], Result]:
+        """The report that checked each claim last. Only a study and its review, with one folder, can share one."""
+        by_turn = sorted(self.reports, key=lambda report: report.turn)
+        return {(report.folder, row["id"]): report for report in by_turn for row in report.claims}
+
+    @cached_property
     def claims(self) -> list[Row]:
-        """Every row of every report."""
-        return [row for report in self.reports for row in report.claims]
+        """Every row of every report, once."""
+        return [row for each in self.reports for row in each.claims if self._latest[each.folder, row["id"]] is each]
 
     @property
     def conclusions(self) -> list[Block]:
-        """The paper's conclusions, in its authors' order."""
-        declared = [block for report in self.reports for block in report.all("conclusion")]
-        return sorted(declared, key=lambda conclusion: conclusion["rank"])
+        """The paper's conclusions in its authors' order. One that was split from another follows it."""
+        declared = [block for report in self._judging for block in report.all("conclusion")]
+        return sorted(declared, key=lambda each: (each.get("splits") or each["rank"], each["rank"]))
+
+    @property
+    def statuses(self) -> dict[str, int]:
+        """How many of its conclusions have each status."""
+        return count_statuses(self.conclusions)
 
     def findings(self, under: str) -> list[Block]:
         """The findings under one heading, the main ones first."""
-        found = [finding for report in self.reports for finding in report.findings if finding["under"] == under]
+        found = [finding for report in self._judging for finding in report.findings if finding["under"] == under]
         return sorted(found, key=lambda finding: not finding["main"])
 
     @cached_property
@@ -98,7 +149,7 @@ class Study:
     def headline(self) -> dict[str, dict[str, int]]:
         """Independent checks and distinct faults, by what they rest on. Empty rows and columns are left out."""
         counts = Counter((fault.rows[0]["basis"], fault.kind) for fault in self.faults)
-        counts.update((row["basis"], _COUNTED[row["verdict"]]) for row in self._counted)
+        counts.update((row["basis"], _column_of(row)) for row in self._counted)
         columns = [column for column in _COLUMNS if any(counts[basis, column] for basis in _BASES)]
         table = {label: {column: counts[basis, column] for column in columns} for basis, label in _BASES.items()}
         return {label: row for label, row in table.items() if any(row.values())}
@@ -117,9 +168,46 @@ def _gravity(row: Row) -> tuple[int, bool, bool]:
     return ADVERSE.index(row["verdict"]), row["severity"] == "slip", row["worth"] != "independent"
 
 
-def studies_of(results: Sequence[Result]) -> list[Study]:
-    """The results by study, in their order."""
+def _column_of(row: Row) -> str:
+    return "Undecided" if row.get("reason") == "inconclusive" else _COUNTED[row["verdict"]]
+
+
+def studies_of(results: Iterable[Result]) -> list[Study]:
+    """The results by study, in the order of the pages."""
     reports = defaultdict(list)
-    for result in results:
+    for result in sorted(results, key=lambda result: order(result.name)):
         reports[result.study].append(result)
     return [Study(members) for members in reports.values()]
+
+
+def count_statuses(conclusions: Iterable[Block]) -> dict[str, int]:
+    """How many conclusions have each status that occurs, from the most favourable."""
+    counts = Counter(each["status"] for each in conclusions)
+    return {status: counts[status] for status in _SEVERAL if counts[status]}
+
+
+def in_words(statuses: Mapping[str, int]) -> dict[str, str]:
+    """For each status a phrase such as "3 stand" or "1 does not stand"."""
+    return {status: f"{count} {status if count == 1 else _SEVERAL[status]}" for status, count in statuses.items()}
+
+
+def overall_answer(papers: Sequence[Study]) -> list[str]:
+    """Whether the papers hold up: a short answer, then a sentence on the conclusions and one on the checks."""
+    statuses = count_statuses(each for paper in papers for each in paper.conclusions)
+    if not statuses:
+        return []
+    stand, fall = {"stands", "stands with a caveat"} & set(statuses), "does not stand" in statuses
+    if stand and not fall:
+        answer = "Yes." if stand == set(statuses) else "Yes, as far as we can tell."
+    else:
+        answer = "In part." if stand else "No." if fall else "We cannot tell."
+    total = sum(statuses.values())
+    sentences = [answer, f"Of {total} conclusion{'s' * (total > 1)}, {listed(in_words(statuses).values())}."]
+    counts = sum((Counter(row) for paper in papers for row in paper.headline.values()), Counter[str]())
+    if not any(paper.outdated for paper in papers):
+        errors = counts["Errors of substance"]
+        sentences.append(
+            f"Behind them, we reproduce {counts['Reproduced']:,} of the printed figures and formulas, come close to "
+            f"{counts['Close']:,} more, and find {errors or 'no'} error{'s' * (errors != 1)} of substance."
+        )
+    return sentences

@@ -1,123 +1,121 @@
-"""Markdown, TeX, code and foreign HTML as safe HTML, with maths typeset as MathML in an embedded font."""
+"""Markdown and other packages' HTML as safe HTML: nothing in it runs or loads, and what is left out is named."""
 
 import base64
-import io
+import mimetypes
 import re
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Iterable, Mapping
 from html import escape
-from importlib import metadata
+from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-_MATH_CHARACTERS = (
-    (0x20, 0x7E),
-    (0xA0, 0xB7),
-    (0xD7, 0xD7),
-    (0x300, 0x305),
-    (0x391, 0x3F5),
-    (0x2026, 0x2044),
-    (0x210E, 0x210E),
-    (0x2192, 0x2192),
-    (0x21D2, 0x21D4),
-    (0x2208, 0x222B),
-    (0x2260, 0x2265),
-    (0x1D434, 0x1D467),
-    (0x1D6E2, 0x1D71B),
-)
+import nh3
+from markdown_it import MarkdownIt
+from mdit_py_plugins.amsmath import amsmath_plugin
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from .formulas import Formulas
+from .watch import stamp
+
 _FORMULA = "\ue000{}\ue001"  # holds a formula's place while the HTML around it is cleaned
+_UNSHOWN_TAGS = {
+    "script": "a script",
+    "iframe": "an embedded page",
+    "object": "an embedded object",
+    "embed": "an embedded object",
+    "video": "a video",
+    "audio": "a sound",
+    "svg": "an inline drawing",
+    "form": "a form",
+}
 
 
-@cache
-def _converter() -> Any:
-    from math_core import LatexToMathML
-
-    return LatexToMathML()
-
-
-def typeset(latex: str, display: bool) -> str:
-    """TeX as MathML; as it stands if it cannot be typeset."""
-    from math_core import LatexError
-
-    source = latex.replace("'", r"{\prime}")  # the glyph is raised already, and browsers would raise it again
-    parts = [source] if r"\begin" in source else source.split(r"\qquad")  # side by side, they can wrap on a phone
-    try:
-        return " ".join(_converter().convert_with_local_state(part, displaystyle=display) for part in parts)
-    except LatexError:
-        return f'<code class="tex">{escape(latex)}</code>'
+def unshown(things: Iterable[str]) -> str:
+    """A note that names what the notebook has at this place, and the page has not."""
+    named = " and ".join(dict.fromkeys(things))
+    note = f"The notebook has {named} here, which this page cannot show. Open the notebook in JupyterLab to see it."
+    return f'<p class="unshown">{escape(note)}</p>' if named else ""
 
 
-def markdown(renderer: Any = None) -> Any:
-    """The parser of Markdown cells. `renderer` gets each formula."""
-    from markdown_it import MarkdownIt
-    from mdit_py_plugins.dollarmath import dollarmath_plugin
-
+def markdown(typeset: Any = None) -> Any:
+    """The parser of Markdown cells. `typeset` gets each formula, and whether it stands on a line of its own."""
     parser = MarkdownIt("commonmark").enable(["table", "strikethrough"])
-    parser.validateLink = lambda _: True  # type: ignore[assignment, method-assign]  # `cleaned` judges the links
-    return parser.use(dollarmath_plugin, renderer=renderer, allow_digits=False, allow_space=False, double_inline=True)
-
-
-def prose_html(source: str, *, inline: bool = False) -> str:
-    """Markdown with TeX between dollar signs, as HTML."""
-    formulas: list[str] = []
-
-    def set_aside(latex: str, options: dict[str, Any]) -> str:
-        formulas.append(typeset(latex, options["display_mode"]))
-        return _FORMULA.format(len(formulas) - 1)
-
-    parser, source = markdown(set_aside), re.sub("[\ue000\ue001]", "", source)
-    html = cleaned(parser.renderInline(source) if inline else parser.render(source))
-    html = re.sub(r"(\ue001)(</span>)([.,;:)]+)", r"\1\3\2", html)  # no line may start with a formula's full stop
-    return re.sub(_FORMULA.format(r"(\d+)"), lambda place: formulas[int(place[1])], html)
-
-
-def cleaned(html: str) -> str:
-    """HTML with its tables, styles and embedded images, and without anything that runs or loads."""
-    import nh3
-
-    def embedded_only(tag: str, attribute: str, value: str) -> str | None:
-        is_embedded = value.strip().lower().startswith("data:")
-        if (tag, attribute) == ("img", "src"):
-            return value if is_embedded else None
-        return None if attribute == "href" and is_embedded else value
-
-    return nh3.clean(
-        html,
-        tags=nh3.ALLOWED_TAGS | {"style", "tfoot"},
-        clean_content_tags={"script"},
-        attributes={**nh3.ALLOWED_ATTRIBUTES, "*": {"class", "id", "style", "title"}},
-        attribute_filter=embedded_only,
-        url_schemes={"http", "https", "mailto", "data"},
-        link_rel=None,
+    parser.validateLink = lambda _: True  # type: ignore[assignment, method-assign]  # the cleaning judges the links
+    parser.use(amsmath_plugin, renderer=lambda latex: typeset(latex, True))
+    return parser.use(
+        dollarmath_plugin,
+        renderer=lambda latex, options: typeset(latex, options["display_mode"]),
+        allow_digits=False,
+        double_inline=True,
     )
 
 
-@cache
-def _highlighter() -> Callable[[str], str]:
-    from pygments import highlight
-    from pygments.formatters import HtmlFormatter
-    from pygments.lexers import PythonLexer
+class Prose:
+    """The prose of one notebook, whose pictures lie in `folder`. `pictures` has the stamp of each file asked for."""
 
-    return partial(highlight, lexer=PythonLexer(), formatter=HtmlFormatter(nowrap=True))
+    def __init__(self, folder: Path = Path()) -> None:
+        self._folder = folder
+        self.formulas = Formulas()
+        self.pictures: dict[str, str] = {}
+
+    def html(self, source: str, attachments: Mapping[str, Any] | None = None, *, inline: bool = False) -> str:
+        """Markdown with TeX, as JupyterLab reads it."""
+        formulas: list[str] = []
+
+        def set_aside(latex: str, display: bool) -> str:
+            formulas.append(self.formulas.typeset(latex, display))
+            return _FORMULA.format(len(formulas) - 1)
+
+        source = re.sub("[\ue000\ue001]", "", source)
+        source = re.sub(r"\\\\\((.+?)\\\\\)", r"$\1$", source)  # JupyterLab also takes \\( \\) and \\[ \\]
+        source = re.sub(r"(?<!\S)\\\\\[(.+?)\\\\\]", r"$$\1$$", source, flags=re.DOTALL)
+        parser = markdown(set_aside)
+        html = self.cleaned(parser.renderInline(source) if inline else parser.render(source), attachments)
+        html = re.sub(r"(\ue001)(</span>)([.,;:)]+)", r"\1\3\2", html)  # no line may start with a formula's full stop
+        return re.sub(_FORMULA.format(r"(\d+)"), lambda place: formulas[int(place[1])], html)
+
+    def cleaned(self, html: str, attachments: Mapping[str, Any] | None = None) -> str:
+        """HTML with its tables, styles and pictures, followed by a note on whatever had to be left out."""
+        left_out = [words for tag, words in _UNSHOWN_TAGS.items() if re.search(rf"<{tag}\b", html, flags=re.IGNORECASE)]
+
+        def vetted(tag: str, attribute: str, value: str) -> str | None:
+            is_embedded = value.strip().lower().startswith("data:")
+            if (tag, attribute) == ("img", "src") and not is_embedded:
+                picture = self._embedded(unquote(value), attachments or {})
+                if not picture:
+                    left_out.append(f"the picture {value}")
+                return picture
+            return None if attribute == "href" and is_embedded else value
+
+        safe = nh3.clean(
+            html,
+            tags=nh3.ALLOWED_TAGS | {"style", "tfoot", "font"},
+            clean_content_tags={"script", "svg", "iframe"},
+            attributes={**nh3.ALLOWED_ATTRIBUTES, "*": {"class", "id", "style", "title", "color", "align", "open"}},
+            attribute_filter=vetted,
+            url_schemes={"http", "https", "mailto", "data", "attachment"},
+            link_rel=None,
+        )
+        return safe + unshown(left_out)
+
+    def _embedded(self, address: str, attachments: Mapping[str, Any]) -> str | None:
+        """An attached or local picture as a data address. One on the network is not fetched."""
+        if attached := attachments.get(address.removeprefix("attachment:")):
+            kind, content = next(iter(attached.items()))
+            return data_address(kind, content)
+        kind, file = mimetypes.guess_type(address)[0] or "", (self._folder / address).absolute()
+        if "://" in address or not kind.startswith("image/"):
+            return None
+        self.pictures[str(file)] = stamp(str(file))
+        return f"data:{kind};base64,{base64.b64encode(file.read_bytes()).decode()}" if file.is_file() else None
 
 
-def highlighted(code: str) -> str:
-    """Python as HTML, with the classes of Pygments."""
-    marked = _highlighter()(code)
-    return re.sub(r'<span class="(?:n|p|o|w)">([^<]*)</span>', r"\1", marked).rstrip()  # these stay in plain ink
+def prose_html(source: str) -> str:
+    """Markdown that belongs to no notebook, as HTML."""
+    return Prose().html(source)
 
 
-@cache
-def math_font() -> str:
-    """The part of STIX Two Math that the formulas need, as base-64 WOFF. Brackets do not stretch without it."""
-    from fontTools import subset, ttLib
-
-    file = metadata.distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
-    font = ttLib.TTFont(str(file), recalcBBoxes=False, recalcTimestamp=False)
-    for unused in ("GDEF", "GPOS", "GSUB"):  # slow to read, and no feature is kept
-        del font[unused]
-    cutter = subset.Subsetter(subset.Options(hinting=False, layout_features=[], name_IDs=["*"]))
-    cutter.populate(unicodes=[code for first, last in _MATH_CHARACTERS for code in range(first, last + 1)])
-    cutter.subset(font)
-    font.flavor, out = "woff", io.BytesIO()
-    font.save(out)
-    return base64.b64encode(out.getvalue()).decode()
+def data_address(kind: str, content: str) -> str:
+    """The address that embeds a picture as a notebook stores it: in base 64, or else as the text of an SVG."""
+    encoded = base64.b64encode(content.encode()).decode() if "<" in content else "".join(content.split())
+    return f"data:{kind};base64,{encoded}"

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import pages
+from .overview import studies_of
 from .results import Result
-from .runner import publish
+from .store import publish
 
 RELATIVE, ABSOLUTE = 1e-6, 1e-9
 _COMPARED = ("printed", "computed", "verdict", "evidence", "lower", "upper")  # an older run has no limits
@@ -21,7 +22,12 @@ def write_reference(results: Sequence[Result], folder: Path) -> None:
     """Replace the reference run, which only the full data may do."""
     if summarised := sorted({name for result in results for name in result.summarised}):
         raise ValueError(f"the reference run needs the full data, but these are missing: {'; '.join(summarised)}")
-    publish(folder, pages.markdown_files(results), ["*.md", "tables/*/*.csv", "figures/*/*.svg"])
+    earlier = [name for pattern in ("*.md", "tables/*/*.csv", "figures/*/*.svg") for name in _names(folder, pattern)]
+    publish(folder, pages.markdown_files(results), earlier)
+
+
+def _names(folder: Path, pattern: str) -> set[str]:
+    return {file.relative_to(folder).as_posix() for file in folder.glob(pattern)}
 
 
 @dataclass
@@ -40,7 +46,7 @@ def compare(results: Sequence[Result], folder: Path) -> Comparison:
     old = _rows((folder / "claims.csv").read_text(encoding="utf-8"))
     for result in results:
         left_out = 0
-        for name, row in _rows(pages.verdict_files([result])["claims.csv"]).items():
+        for name, row in _rows(pages.verdict_files(studies_of([result]))["claims.csv"]).items():
             before = old.pop(name, None)
             if before is None:
                 found.differences.append(f"claim {name} is not in the reference run")
@@ -50,20 +56,27 @@ def compare(results: Sequence[Result], folder: Path) -> Comparison:
                 found.claims += 1
                 changed = [key for key in _COMPARED if key in before and not _same(before[key], row[key])]
                 found.differences += [f"claim {name}, {key}: was {before[key]}, is {row[key]}" for key in changed]
-        tables = pages.table_files(result)
         if result.summarised:
             lacking = "; ".join(result.summarised[:3]) + ("; ..." if len(result.summarised) > 3 else "")
             what = f"tables and {left_out} claims" if left_out else "tables"
             found.skipped.append(f"{result.name}: its {what} need {lacking}")
-            continue
-        kept = {file.relative_to(folder).as_posix() for file in folder.glob(f"tables/{result.name}/*.csv")}
-        found.differences += [f"{name} is in only one of the two runs" for name in sorted(kept ^ set(tables))]
-        for name in sorted(kept & set(tables)):
-            found.tables += 1
-            found.differences += _cells(name, (folder / name).read_text(encoding="utf-8"), tables[name])
+    for name in dict.fromkeys(result.folder for result in results):
+        _compare_tables([result for result in results if result.folder == name], folder, found)
     found.differences += [f"claim {name} is only in the reference run" for name in old]
     found.differences += _conclusions([result for result in results if not result.summarised], folder)
     return found
+
+
+def _compare_tables(sharing: Sequence[Result], folder: Path, found: Comparison) -> None:
+    """The tables of a study and its review. One that is lacking counts only if neither of them lacked data."""
+    complete = [result for result in sharing if not result.summarised]
+    tables = {name: text for result in complete for name, text in pages.table_files(result).items()}
+    kept = _names(folder, f"tables/{sharing[0].folder}/*.csv")
+    unmatched = kept ^ set(tables) if len(complete) == len(sharing) else set(tables) - kept
+    found.differences += [f"{name} is in only one of the two runs" for name in sorted(unmatched)]
+    for name in sorted(kept & set(tables)):
+        found.tables += 1
+        found.differences += _cells(name, (folder / name).read_text(encoding="utf-8"), tables[name])
 
 
 def _conclusions(results: Sequence[Result], folder: Path) -> Iterator[str]:
@@ -71,7 +84,7 @@ def _conclusions(results: Sequence[Result], folder: Path) -> Iterator[str]:
     if not file.is_file():  # a folder of format 1 has none
         return
     old = _rows(file.read_text(encoding="utf-8"), "rank")
-    for name, row in _rows(pages.verdict_files(results)["conclusions.csv"], "rank").items():
+    for name, row in _rows(pages.verdict_files(studies_of(results))["conclusions.csv"], "rank").items():
         was = old.get(name, {}).get("status", "absent")
         if was != row["status"]:
             yield f"conclusion {name}: was {was}, is {row['status']}"

@@ -1,8 +1,9 @@
 """What one executed notebook produced, in a form that can be stored and rendered."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any, Self
 
 from .._inference.caveats import each_once
@@ -10,16 +11,20 @@ from ..report._verdicts import ADVERSE, BASES, Row
 from .blocks import Block, blocks_of
 from .catalogue import Notebook
 from .freshness import versions
+from .prose import Prose
 
-FORMAT = 2
+FORMAT = 3
 _LEVELS = {"microdata": "microdata", "aggregates": "published aggregates", "summary": "summaries"}
+_EXHIBITS = {"table": ("tables", "csv", "tex"), "comparison": ("tables", "tex"), "figure": ("figures", "svg", "pdf")}
 
 
 @dataclass(frozen=True)
 class Result:
     """A notebook's title, and its prose, code and exhibits in order.
 
-    A result of format 1, from ineqlib 0.1, keeps its page and joins the index, the review and claims.csv.
+    A result of format 1 or 2, from ineqlib 0.1 or 0.2, keeps its page and joins the index, the review and claims.csv.
+    Format 3 added the last four fields: the notebook's own `metadata`; the folder of its `exhibits`; the stamps of
+    the `sources` that it read; and its `turn`, which counts the runs into its output folder.
     """
 
     name: str
@@ -32,31 +37,52 @@ class Result:
     versions: dict[str, str]
     key: str
     format: int = 1
-    picture: str = ""
+    picture: str | list[str] = ""
+    metadata: dict[str, Any] = field(default_factory=dict)
+    exhibits: str = ""
+    sources: dict[str, str] = field(default_factory=dict)
+    turn: int = 0
 
     @classmethod
-    def of(cls, notebook: Notebook, executed: Any, given: Mapping[str, Any], key: str) -> Self:
+    def of(cls, notebook: Notebook, executed: Any, given: Mapping[str, Any], key: str, sources: dict[str, str]) -> Self:
         """Read an executed notebook."""
+        prose = Prose(notebook.file.parent)
         try:
-            blocks = blocks_of(executed, notebook.file.parent)
+            blocks = blocks_of(executed, prose)
         except ValueError as error:
             raise ValueError(f"{notebook.file.name}: {error}") from None
         titles = [block["text"] for kind in ("first heading", "title") for block in blocks if block["kind"] == kind]
         papers = [block["paper"] for block in blocks if block["kind"] == "opening" and block["paper"]]
-        defaults = {name: default for name, (_, default) in notebook.declared.items()}
         return cls(
             name=notebook.name,
             study=notebook.study,
             paper=papers[-1] if papers else notebook.paper,
             title=titles[-1] if titles else notebook.name,
             blocks=blocks,
-            parameters=defaults | dict(given),
-            changed=[name for name, value in given.items() if value != defaults[name]],
+            parameters=notebook.defaults | dict(given),
+            changed=[name for name, value in given.items() if value != notebook.defaults[name]],
             versions=versions(),
             key=key,
             format=FORMAT,
-            picture=notebook.picture,
+            picture=notebook.metadata.get("picture", ""),
+            metadata=dict(notebook.metadata),
+            exhibits=notebook.exhibits,
+            sources=sources | prose.pictures,
         )
+
+    @property
+    def folder(self) -> str:
+        """The name of its folders under tables/ and figures/."""
+        return self.exhibits or self.name
+
+    def path_of(self, exhibit: Block, extension: str) -> str:
+        """Where a table or figure is saved."""
+        return f"{_EXHIBITS[exhibit['kind']][0]}/{self.folder}/{exhibit['name']}.{extension}"
+
+    @property
+    def exhibit_names(self) -> list[str]:
+        """The paths of the tables and figures that it owns."""
+        return [self.path_of(each, ending) for each in self.all(*_EXHIBITS) for ending in _EXHIBITS[each["kind"]][1:]]
 
     def all(self, *kinds: str) -> list[Block]:
         """The blocks of these kinds, each with the name of its notebook."""
@@ -73,7 +99,9 @@ class Result:
         return list(rows.values())
 
     def _with_changes(self, row: Row) -> Row:
-        if not self.changed or row["basis"] != "data" or "paper's recipe" in row["note"]:
+        # Before format 3 a row had no `reason`, and only its note can tell.
+        is_said_already = row.get("reason") == "recipe" or (self.format < FORMAT and "paper's recipe" in row["note"])
+        if not self.changed or row["basis"] != "data" or is_said_already:
             return row
         said = "Not on the paper's recipe" if self.format == 1 else "Parameters changed"
         return row | {"note": f"{said}: {self.changes}. {row['note']}".strip()}
@@ -86,7 +114,7 @@ class Result:
     @property
     def changes(self) -> str:
         """The parameters that differ from the notebook's defaults."""
-        return "; ".join(f"{name} = {self.parameters[name]!r}" for name in self.changed)
+        return "; ".join(f"{name} = {written(self.parameters[name])}" for name in self.changed)
 
     @property
     def findings(self) -> list[Block]:
@@ -96,14 +124,17 @@ class Result:
 
     @property
     def figure(self) -> Block | None:
-        """The figure that stands for the report: the one that its metadata name, or else the first."""
-        figures = self.all("figure") if self.format > 1 else []
-        return next((each for each in figures if each["name"] == self.picture), figures[0] if figures else None)
+        """The figure that stands for the report: the first that its metadata name, or else the first of all."""
+        figures = {each["name"]: each for each in self.all("figure") if self.format > 1}
+        wanted = [self.picture] if isinstance(self.picture, str) else self.picture
+        return next((figures[name] for name in (*wanted, *figures) if name in figures), None)
 
     @property
     def data(self) -> list[Block]:
-        """Each dataset used, once."""
-        return list({block["name"]: block for block in self.all("data")}.values())
+        """Each dataset used, once: those that the report declares or, if it declares none, all that were loaded."""
+        loaded = self.all("data")
+        declared = [block for block in loaded if block.get("declared")]
+        return list({block["name"]: block for block in declared or loaded}.values())
 
     @property
     def warnings(self) -> list[str]:
@@ -125,8 +156,8 @@ class Result:
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """What the data's designs mean for every interval."""
-        return each_once(*(data.get("caveats", ()) for data in self.data))
+        """What the data's designs mean for every interval, unless the report has said so in its own notes."""
+        return each_once(*(data.get("caveats", ()) for data in self.data if not data.get("declared")))
 
     @property
     def level(self) -> str:
@@ -136,6 +167,15 @@ class Result:
         if not used and "exact" in evidence and evidence <= {*BASES, ""}:
             return "algebra and worked examples"
         return " and ".join(used)
+
+
+def written(value: Any) -> str:
+    """A parameter's value as Python writes it. A page may be sent to others, so a full path keeps its last part."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(written, value))}]"
+    if isinstance(value, str) and (PurePosixPath(value).is_absolute() or PureWindowsPath(value).is_absolute()):
+        return repr(f"…/{PureWindowsPath(value).name}")
+    return repr(value)
 
 
 def _upgraded(row: Row) -> Row:

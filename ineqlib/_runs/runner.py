@@ -1,31 +1,28 @@
 """A run: execute the notebooks that are out of date, and publish their reports only if all succeed."""
 
-import glob
+import itertools
 import json
 import os
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from filelock import FileLock, Timeout
-
-from .._paths import write_whole
 from .._records import RECORD
-from . import freshness, pages
+from . import freshness, pages, printing, store
 from .blocks import RESULTS_LINK
-from .catalogue import Notebook, order
+from .catalogue import Notebook
 from .kernels import Kernels
-from .overview import Study
+from .overview import studies_of
+from .parameters import check_surveys
 from .results import FORMAT, Result
+from .watch import stamp
 
 Tell: TypeAlias = Callable[[str], None]
+Files: TypeAlias = dict[str, str | bytes]
 _MOST_KERNELS = 4
-_OWNED = (("tables", "csv"), ("tables", "tex"), ("figures", "svg"), ("figures", "pdf"))
 
 
 def run(
@@ -36,141 +33,141 @@ def run(
     tell: Tell,
     *,
     sections: bool = False,
+    force: bool = False,
+    pdf: bool = False,
+    announce: bool = True,
 ) -> list[Result]:
     """Bring the reports in `out` up to date, and return the results of `notebooks`.
 
-    With `sections`, the heading of each section is told as it starts.
+    With `sections`, the heading of each section is told as it starts. With `force`, a notebook runs even if nothing
+    has changed. With `pdf`, their pages and the review are printed too. Without `announce`, the folder is not named.
     """
+    for notebook in notebooks:
+        check_surveys(notebook, parameters.get(notebook.name, {}), data)
     keys = freshness.keys(notebooks, parameters, data)
-    with locked(out / ".results", tell):
-        results = _stored(out)
-        stale = [each for each in notebooks if not _is_current(results.get(each.name), keys[each.name], out)]
-        if not stale and all((out / name).is_file() for name in pages.OVERVIEW):
-            tell(f"Nothing has changed: {out / 'index.html'} is up to date")
-            return [results[each.name] for each in notebooks]
+    with store.locked(out / ".results", tell):
+        results = store.stored_results(out)
 
-        files: dict[str, str | bytes] = {}
-        stored: dict[str, str] = {}
-        awaited = Counter(each.study for each in stale)
-        for notebook, executed in _execute(stale, parameters, data, tell, sections):
-            name = notebook.name
-            results[name] = Result.of(notebook, executed, parameters.get(name, {}), keys[name])
-            files |= pages.exhibit_files(results[name])
-            for block in results[name].blocks:
-                block.pop("pdf", None)
-            files[f"notebooks/{name}.ipynb"] = _saved(executed, name)
-            stored[f".results/{name}.json"] = json.dumps(
-                {field.name: getattr(results[name], field.name) for field in fields(Result)}
-            )
-            awaited[notebook.study] -= 1
-            if not awaited[notebook.study]:
-                files |= _renewed_pages(Study([each for each in _in_order(results) if each.study == notebook.study]))
-        files |= pages.overview_files(_in_order(results))
-        # A result is stored last: if writing stops part-way, the next run does it again.
-        for name in stored:
-            (out / name).unlink(missing_ok=True)
-        publish(
-            out,
-            files | stored,
-            [f"{kind}/{glob.escape(each.name)}/*.{ending}" for each in stale for kind, ending in _OWNED],
-        )
-        tell(f"Wrote {out / 'index.html'}")
+        def is_current(notebook: Notebook) -> bool:
+            return not force and _is_current(results.get(notebook.name), keys[notebook.name], out)
+
+        if all(map(is_current, notebooks)) and all((out / name).is_file() for name in pages.OVERVIEW):
+            tell(f"Nothing has changed: {out / 'index.html'} is up to date")
+        else:
+            execution = _Execution(parameters, keys, data, tell, sections)
+            execution.run(notebooks, is_current)
+            results = _publish(notebooks, results, execution.results, execution.files, out, tell)
+            if announce:
+                tell(f"Wrote {out / 'index.html'}")
+        if pdf:
+            printing.print_pages(out, [*(each.name for each in notebooks), "review"], tell, force=force)
+        if outdated := printing.outdated(out, [*results, "review"]):
+            tell(f"These PDFs are older than their pages, and --pdf renews them: {', '.join(outdated)}")
     return [results[each.name] for each in notebooks]
 
 
-def _in_order(results: Mapping[str, Result]) -> list[Result]:
-    return [results[name] for name in sorted(results, key=order)]
+def _is_current(result: Result | None, key: str, out: Path) -> bool:
+    if result is None or result.key != key:
+        return False
+    return (out / f"notebooks/{result.name}.ipynb").is_file() and freshness.unchanged(result.sources)
 
 
-def _renewed_pages(study: Study) -> dict[str, str]:
-    """Every page of a study, since a main page speaks for its companions. Pages of format 1 stay as they are."""
-    files: dict[str, str] = {}
-    for report in study.reports:
-        if report.format == FORMAT:
-            files |= pages.report_page(report, study)
-    return files
+class _Execution:
+    """Runs notebooks, and collects their results and their files."""
+
+    def __init__(
+        self,
+        parameters: Mapping[str, Mapping[str, Any]],
+        keys: Mapping[str, str],
+        data: Path,
+        tell: Tell,
+        sections: bool,
+    ) -> None:
+        self._parameters, self._keys, self._tell, self._sections = parameters, keys, tell, sections
+        self._kernels = Kernels(data)
+        self.results: dict[str, Result] = {}
+        self.files: Files = {}
+
+    def run(self, notebooks: Sequence[Notebook], is_current: Callable[[Notebook], bool]) -> None:
+        """Independent notebooks run side by side. The others form one queue, in the order of their names."""
+        count = itertools.count(1)
+
+        def run_in_turn(queue: Sequence[Notebook]) -> None:
+            for notebook in queue:  # each is judged only now, since the one before it may have changed its data
+                outcome = "is up to date" if is_current(notebook) else f"done in {self._execute(notebook):.0f} s"
+                self._tell(f"[{next(count):2}/{len(notebooks):2}] {notebook.name} {outcome}")
+
+        independent = [each for each in notebooks if each.metadata.get("independent")]
+        in_order = sorted((each for each in notebooks if each not in independent), key=lambda each: each.name)
+        # The longest start first, so that none is left to run alone at the end.
+        queues = [in_order, *([each] for each in sorted(independent, key=lambda each: -len(each.code)))]
+        # One more than the cores, since a kernel waits between its cells.
+        pool = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _MOST_KERNELS))
+        try:
+            for job in as_completed([pool.submit(run_in_turn, queue) for queue in queues]):
+                job.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            self._kernels.stop()
+            pool.shutdown()
+
+    def _execute(self, notebook: Notebook) -> float:
+        """Run one notebook, and return the seconds that it took."""
+        self._tell(f"        {notebook.name} ...")
+        name, given, start = notebook.name, self._parameters.get(notebook.name, {}), time.monotonic()
+        executed, sources = self._kernels.execute(notebook, given, self._on_section)
+        result = self.results[name] = Result.of(notebook, executed, given, self._keys[name], sources)
+        self.files.update(pages.exhibit_files(result))
+        for block in result.blocks:
+            block.pop("pdf", None)
+        self.files[f"notebooks/{name}.ipynb"] = _saved(executed, name)
+        for block in result.all("stop", "exit"):
+            self._tell(f"        {name}: {block['text']}")
+        return time.monotonic() - start
+
+    def _on_section(self, heading: str) -> None:
+        if self._sections:
+            self._tell(f"          {heading}")
 
 
 def _saved(executed: Any, name: str) -> str:
     """The executed notebook's file. It links to its own page, and leaves the PDFs to the folder of figures."""
     for cell in executed.cells:
         if cell.cell_type == "markdown":
-            cell.source = RESULTS_LINK.sub(f"[The report](../{name}.html)", cell.source)
+            cell.source = RESULTS_LINK.sub(lambda _: f"[The report](../{name}.html)", cell.source)
         for output in cell.get("outputs", ()):
             output.get("data", {}).get(RECORD, {}).pop("pdf", None)
     return json.dumps(executed, indent=1, ensure_ascii=False) + "\n"
 
 
-@contextmanager
-def locked(folder: Path, tell: Tell) -> Iterator[None]:
-    """Keep other runs out of a folder until the block ends."""
-    folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(folder / "lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        tell("Waiting for another run that is writing to the same folder")
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
+def _publish(
+    notebooks: Sequence[Notebook],
+    earlier: dict[str, Result],
+    new: Mapping[str, Result],
+    files: Files,
+    out: Path,
+    tell: Tell,
+) -> dict[str, Result]:
+    """Write the new results into the folder, and return all that it now holds."""
+    turn = 1 + max((each.turn for each in earlier.values()), default=0)
+    results = earlier | {name: replace(result, turn=turn) for name, result in new.items()}
+    store.refuse_clashes(notebooks, results)
+    studies = studies_of(results.values())
+    for study in studies:  # a page speaks of its companions too. Pages of earlier releases stay as they are
+        for report in study.reports:
+            if report.format == FORMAT:
+                files |= pages.report_page(report, study)
+    files |= pages.overview_files(studies)
 
-
-def publish(out: Path, files: Mapping[str, str | bytes], owned: Sequence[str]) -> None:
-    """Write each file whole, then remove the files that match a pattern in `owned` and were not written."""
-    for name, content in files.items():
-        write_whole(out / name, content)
-    for file in [file for pattern in owned for file in out.glob(pattern)]:
-        if file.relative_to(out).as_posix() not in files:
-            file.unlink()
-
-
-def _stored(out: Path) -> dict[str, Result]:
-    """Earlier results whose pages are still there. They are a cache: one that cannot be read is made again."""
-    results = {}
-    for file in (out / ".results").glob("*.json"):
-        try:
-            result = Result(**json.loads(file.read_text(encoding="utf-8")))
-        except (ValueError, TypeError):
-            continue
-        if (out / f"{result.name}.html").is_file():
-            results[result.name] = result
+    owned = {name for result in results.values() for name in result.exhibit_names}
+    obsolete = {name for result in earlier.values() for name in result.exhibit_names} - owned
+    for name in new:  # a result is stored last: if writing stops part-way, the next run does it again
+        store.result_file(out, name).unlink(missing_ok=True)
+    store.publish(out, files, obsolete)
+    for name in new:
+        exhibits = [str((out / each).resolve()) for each in results[name].exhibit_names]
+        read = results[name].sources
+        if not freshness.unchanged({path: read[path] for path in read if Path(path).is_relative_to(out.resolve())}):
+            tell(f"{name} read a file in {out} that this run has since replaced; run again to bring it up to date")
+        store.store(out, replace(results[name], sources={path: stamp(path) for path in exhibits} | read))
     return results
-
-
-def _is_current(result: Result | None, key: str, out: Path) -> bool:
-    if result is None or result.key != key:
-        return False
-    return all((out / name).is_file() for name in (f"notebooks/{result.name}.ipynb", *pages.exhibit_names(result)))
-
-
-def _execute(
-    notebooks: Sequence[Notebook], parameters: Mapping[str, Mapping[str, Any]], data: Path, tell: Tell, sections: bool
-) -> Iterator[tuple[Notebook, Any]]:
-    kernels = Kernels(data)
-
-    def on_section(heading: str) -> None:
-        if sections:
-            tell(f"          {heading}")
-
-    def execute(notebook: Notebook) -> tuple[Notebook, Any, float]:
-        tell(f"        {notebook.name} ...")
-        start = time.monotonic()
-        executed = kernels.execute(notebook, parameters.get(notebook.name, {}), on_section)
-        return notebook, executed, time.monotonic() - start
-
-    # One more than the cores, since a kernel waits between its cells.
-    pool = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, _MOST_KERNELS))
-    try:
-        # The longest start first, so that none is left to run alone at the end.
-        jobs = [pool.submit(execute, each) for each in sorted(notebooks, key=lambda each: -len(each.code))]
-        pages.prepare()
-        for count, job in enumerate(as_completed(jobs), start=1):
-            notebook, executed, seconds = job.result()
-            tell(f"[{count:2}/{len(jobs):2}] {notebook.name} done in {seconds:.0f} s")
-            yield notebook, executed
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        kernels.stop()
-        pool.shutdown()

@@ -17,7 +17,7 @@ import ineqlib as iq
 from ineqlib import surveys
 from ineqlib._cli import main
 from ineqlib._runs import reference
-from ineqlib._runs.runner import _stored
+from ineqlib._runs.store import stored_results as _stored
 from ineqlib.report import Report
 from ineqlib.surveys._downloads.manifest import read_manifest
 from ineqlib.surveys._known import summaries as _summaries

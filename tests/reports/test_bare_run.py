@@ -12,7 +12,7 @@ import pytest
 from ineqlib._cli import main
 from ineqlib._paths import NOTEBOOKS, REFERENCE
 from ineqlib._runs import pages, reference
-from ineqlib._runs.runner import _stored
+from ineqlib._runs.store import stored_results
 
 NAMES = sorted(file.stem for file in NOTEBOOKS.glob("*.ipynb"))
 
@@ -83,14 +83,14 @@ def test_a_second_run_gives_the_same_bytes(out, tmp_path):
 
 
 def test_verify_checks_what_needs_no_data_and_names_the_rest(out):
-    found = reference.compare(list(_stored(out).values()), REFERENCE)
+    found = reference.compare(list(stored_results(out).values()), REFERENCE)
     assert found.differences == []
     assert found.claims > 600
     assert any(line.startswith("spain:") and "ECV 2009" in line for line in found.skipped)
 
 
 def test_verify_names_each_difference(out, tmp_path):
-    results = [_stored(out)["pareto"]]
+    results = [stored_results(out)["pareto"]]
     reference.write_reference(results, tmp_path)
     assert reference.compare(results, tmp_path).differences == []
     for name, old, new in (
@@ -111,7 +111,7 @@ def test_verify_names_each_difference(out, tmp_path):
 
 
 def test_claims_csv_says_when_a_parameter_was_changed(out):
-    result = replace(_stored(out)["spain"], changed=["price_year"])
+    result = replace(stored_results(out)["spain"], changed=["price_year"])
     rows = {row["id"]: row["note"] for row in csv.DictReader(pages.verdict_files([result])["claims.csv"].splitlines())}
     assert rows["table42_2009.mean"].startswith("Parameters changed: price_year = 2012.")
     assert "Parameters" not in rows["fall.mean.identity"]
@@ -119,5 +119,5 @@ def test_claims_csv_says_when_a_parameter_was_changed(out):
 
 def test_summaries_cannot_become_the_reference(out, tmp_path):
     with pytest.raises(ValueError, match="needs the full data"):
-        reference.write_reference([_stored(out)["spain"]], tmp_path)
+        reference.write_reference([stored_results(out)["spain"]], tmp_path)
     assert list(tmp_path.iterdir()) == []

@@ -8,7 +8,7 @@ import pytest
 
 from ineqlib._cli import main
 from ineqlib._runs import pages
-from ineqlib._runs.runner import _stored
+from ineqlib._runs.store import stored_results
 
 PLAIN = [
     "# My <b>own</b> study\n\nThe mean is $\\mu$. <script>alert(1)</script> ![x](https://example.org/x.png)",
@@ -120,7 +120,7 @@ def test_the_executed_notebook_reads_as_plain_text_too(out):
 
 
 def test_the_markdown_page_folds_each_cells_code(out):
-    text = pages.markdown_files([_stored(out)["fifth"]])["fifth.md"]
+    text = pages.markdown_files([stored_results(out)["fifth"]])["fifth.md"]
     assert all(code in text for code in CHECKED[1:])
     assert "<details><summary>Code</summary>" in text
     assert r"Second \<b\>." in text
