@@ -228,7 +228,7 @@ def test_strata_that_are_numbered_within_countries(read):
     assert (crossed.design.strata, crossed.design.clusters) == (4, 12)
     assert crossed.estimate(iq.gini).se == pytest.approx(by_hand.estimate(iq.gini).se)
     assert read(table, **CLUSTERED | {"cluster": ["country", "c"]}).design.clusters == 12
-    with pytest.raises(DataError, match="row 2 .*: the stratum country or s is missing"):
+    with pytest.raises(DataError, match=r"row 2 .*: the stratum country or s is missing"):
         read(table.assign(country=table.country.replace("A", "")), **CLUSTERED | {"strata": ["country", "s"]})
 
 

@@ -13,27 +13,8 @@ the poverty line:
   gives each 60% of its own median. An amount is in the unit of the incomes, after
   any --scale. --keep and --where may be repeated, and a row must meet them all.
 
-numbers:
-  They may have a decimal point or comma, an exponent, and commas, points, spaces
-  or apostrophes between thousands. Currency signs, 12%, (250) and 250- are
-  refused. A message counts rows as a spreadsheet shows them; in Stata, SPSS, SAS,
-  R and Parquet files, from the first observation.
-
-missing values:
-  In a number column these are missing: an empty cell, a full stop, a colon, NA,
-  N/A, #N/A, NaN, null, none, and a workbook's error cell. In a label column NA is
-  a label. In a text file or sheet with one column, an empty cell is an empty row,
-  and is not counted. --missing applies to the number columns, --by, --keep and
-  --where; not to identifiers, and its numbers not to replicates or --fpc.
-
-text files:
-  Cells may be quoted or padded, between commas, semicolons, tabs or bars, with
-  any line end. UTF-8, UTF-16, UTF-32 with a byte-order mark, and Windows-1252
-  (with a note) need no --encoding. Rows of uneven width take a slower reader.
-
-errors in a row that is used:
-  a negative weight, an infinite value, a size below 1, a repeated --id, or a
-  missing identifier, stratum, cluster, implicate or replicate weight.
+docs/own-file.md explains the options, and docs/file-formats.md how numbers,
+missing values and text files are read.
 """
 _REPEATED_COLUMNS = {
     "by": "groups to compare; several are crossed",

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from .._errors import DataError
-from .encodings import as_utf8, first_odd, guess_note, wrong_guess
+from .encodings import Texts, as_utf8
 from .sheets import HEADER_WITHIN, SEEN_WHOLE, Reading, Sheet, Wanted
 
 _LINE = re.compile(rb"([^\r\n]*)(\r\n|\r|\n|\Z)")
@@ -173,10 +173,10 @@ def _read_irregular(
 
 
 def _check_guess(sheet: Sheet, path: str) -> None:
-    """Accept Windows-1252 only if the cells in use read as Western European text."""
+    """Judge each distinct cell in use that is not plain ASCII, in the first row that has it."""
+    texts = Texts(path, None)
     for name, column in sheet.columns.items():
-        accented = pc.unique(column.filter(pc.invert(pc.string_is_ascii(column)))).to_pylist()
-        if odd := first_odd(accented):
-            raise wrong_guess(f"{path}, row {sheet.rows[pc.index(column, odd).as_py()]}, column {name}", odd)
-        if accented:
-            sheet.notes.append(guess_note(name))
+        cells = column.to_pandas().set_axis(sheet.rows)
+        for row, text in cells[~cells.str.isascii()].drop_duplicates().items():
+            texts.judge_guess(text, name, row)
+    sheet.notes = texts.notes

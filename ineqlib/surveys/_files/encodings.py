@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections.abc import Iterable
 
 from .._errors import DataError
 from .formats import wide_encoding
@@ -39,24 +38,6 @@ def as_utf8(data: bytes, path: str, encoding: str | None) -> tuple[bytes, bool]:
     return (text.lstrip("\ufeff").encode() if encoding or guessed else data), guessed
 
 
-def first_odd(guessed: Iterable[str]) -> str | None:
-    """The first text that does not read as Western European."""
-    return next((text for text in guessed if _NOT_WESTERN.search(text)), None)
-
-
-def wrong_guess(place: str, text: str) -> DataError:
-    """The refusal of a guess that gave `text`."""
-    return DataError(
-        f"{place}: the file is not UTF-8, and as Windows-1252 this cell reads {text!r}; "
-        "name the encoding with --encoding"
-    )
-
-
-def guess_note(column: str) -> str:
-    """What a report says of a guess that was accepted."""
-    return f"The file is not UTF-8: {column} was read as Windows-1252 (--encoding changes that)."
-
-
 class Texts:
     """Decodes a binary file's texts one by one, since a file may mix encodings. Only those in use are judged."""
 
@@ -74,8 +55,18 @@ class Texts:
     def cell(self, raw: bytes, column: str) -> str:
         """A value or a value label of a column in use."""
         text, guessed = decode(raw, self.path, self.encoding)
-        if guessed and first_odd([text]):
-            raise wrong_guess(f"{self.path}, column {column}", text)
-        if guessed and guess_note(column) not in self.notes:
-            self.notes.append(guess_note(column))
+        if guessed:
+            self.judge_guess(text, column)
         return text
+
+    def judge_guess(self, text: str, column: str, row: int | None = None) -> None:
+        """Accept Windows-1252, with a note, only if a cell in use reads as Western European text."""
+        if _NOT_WESTERN.search(text):
+            place = f"column {column}" if row is None else f"row {row}, column {column}"
+            raise DataError(
+                f"{self.path}, {place}: the file is not UTF-8, and as Windows-1252 this cell reads {text!r}; "
+                "name the encoding with --encoding"
+            )
+        note = f"The file is not UTF-8: {column} was read as Windows-1252 (--encoding changes that)."
+        if note not in self.notes:
+            self.notes.append(note)

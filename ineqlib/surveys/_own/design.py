@@ -38,7 +38,7 @@ class Variance:
 
 
 class OwnDesign:
-    """Checks the columns of the design in the rows in use, and hands them to `Design`."""
+    """Checks the columns of the design in the rows in use, and builds the `design` and the `notes` on it."""
 
     def __init__(self, file: OwnFile, variance: Variance) -> None:
         self._file, self._variance = file, variance
@@ -60,8 +60,9 @@ class OwnDesign:
             self._check_identifiers(imputation)
         if columns.replicates:
             self._add_replicates()
+        self.design = self._build()
 
-    def build(self) -> Design:
+    def _build(self) -> Design:
         """The design, seen on the rows of the file's population."""
         file, variance = self._file, self._variance
         placed, weights = self._placed, np.where(file.sound, file.weights, 0)

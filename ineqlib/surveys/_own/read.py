@@ -16,6 +16,7 @@ from .._errors import DataError
 from .._files.sheets import Reading
 from .._files.tables import own_file
 from .._files.totals import check_totals
+from .._provenance import About
 from .._survey import Survey
 from .codes import coded_incomes
 from .columns import NO_MATCH, Columns, OwnFile, Scale
@@ -118,23 +119,29 @@ def _as_survey(file: OwnFile, variance: Variance, line: Line, name: str) -> Surv
     # Rows of the population that the conditions exclude are counted by the survey's own `where`.
     outside = int(np.count_nonzero(~used))
     dropped = {reason: count - outside * (reason == NO_MATCH) for reason, count in file.dropped.items()}
-    notes = list(file.sheet.notes)
-    if file.columns.keep:
-        notes.append(f"The population is the rows with {' and '.join(map(str, file.columns.keep))}.")
-    if file.columns.where:
-        notes.append(f"The rows in use are those with {' and '.join(map(str, file.columns.where))}.")
-    if file.columns.size and "units" not in frame:
-        notes.append(f"Weights are multiplied by {file.columns.size}, and incomes are taken as already equivalised.")
-    frame.attrs = {
-        "dropped": {reason: count for reason, count in dropped.items() if count},
-        "files": [file.path],
-        "fingerprint": fingerprint(frame.drop(columns="members", errors="ignore")),
-        "notes": notes,
-        "warnings": warnings,
-    }
-    survey = Survey(frame, name, design.build(), _design_notes=design.notes)
-    survey.line = line
+    about = About(
+        name,
+        line=line,
+        files=[file.path],
+        fingerprint=fingerprint(frame.drop(columns="members", errors="ignore")),
+        dropped={reason: count for reason, count in dropped.items() if count},
+        notes=_notes(file, frame),
+        design_notes=design.notes,
+        warnings=warnings,
+    )
+    survey = Survey(frame, name, design.design, _about=about)
     return survey._domain(used, NO_MATCH) if outside else survey
+
+
+def _notes(file: OwnFile, frame: pd.DataFrame) -> list[str]:
+    columns, notes = file.columns, list(file.sheet.notes)
+    if columns.keep:
+        notes.append(f"The population is the rows with {' and '.join(map(str, columns.keep))}.")
+    if columns.where:
+        notes.append(f"The rows in use are those with {' and '.join(map(str, columns.where))}.")
+    if columns.size and "units" not in frame:
+        notes.append(f"Weights are multiplied by {columns.size}, and incomes are taken as already equivalised.")
+    return notes
 
 
 def _totals(file: OwnFile) -> list[str]:
