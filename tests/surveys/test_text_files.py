@@ -8,6 +8,7 @@ import pytest
 from surveys.made_up import OWN, assert_reads_as_own, read_own, text
 
 from ineqlib.surveys import DataError
+from ineqlib.surveys._files.tables import own_file, read_table
 
 CLEAN = text(OWN)
 HEADER, *ROWS = CLEAN.splitlines(keepends=True)
@@ -216,3 +217,9 @@ def test_labels_keep_their_rows_when_the_parts_of_a_long_file_meet_them_in_anoth
     note = "x" * 80  # so that the file is read in several parts
     table = read_own(tmp_path, "income,g,note\n" + "".join(f"1.5,{label},{note}\n" for label in labels), by="g")
     assert table["group"].tolist() == [label or "(not stated)" for label in labels]
+
+
+def test_a_table_may_lack_all_its_optional_columns(tmp_path):
+    (tmp_path / "own.csv").write_text("a,b\n1,2\n\n3,4\n")
+    table = read_table(own_file(tmp_path / "own.csv"), ["absent"], optional=["absent"])
+    assert (table.index.tolist(), table.columns.tolist()) == ([2, 4], [])

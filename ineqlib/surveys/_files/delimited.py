@@ -125,7 +125,7 @@ def _read_regular(
         )
 
     try:
-        table = read([names[position] for position in positions.values()])
+        table = read([names[position] for position in positions.values()] or names)
     except pa.ArrowInvalid:
         return None
     rows = np.arange(table.num_rows) + header_row + 1

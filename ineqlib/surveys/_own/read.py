@@ -58,6 +58,7 @@ def read(
     sheet: str | None = None,
     member: str | None = None,
     footer: int | None = None,
+    _name: str | None = None,
 ) -> Survey:
     """Read any file of incomes. The arguments are the options of `ineqlib analyze`; see docs/own-file.md.
 
@@ -97,7 +98,8 @@ def read(
     )
     reading = Reading(encoding, _MARKS[decimal], sheet, footer, _several(missing))
     rows = OwnFile(own_file(os.fspath(file), member), roles, scale, reading)
-    survey = _as_survey(rows, Variance(lone, replicate_scale, replicate_factors), poverty_line, Path(file).name)
+    variance = Variance(lone, replicate_scale, replicate_factors)
+    survey = _as_survey(rows, variance, poverty_line, _name or Path(file).name)
     del rows
     pa.default_memory_pool().release_unused()  # Arrow would keep the room that the raw cells took
     return survey
