@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 import pandas as pd
 
-from .. import _records
+from .. import _papermill, _records
 from .._distributions.arrays import choice
 from . import _figures, _sources
 from ._claims import beside_notebook, read_claims, shipped
@@ -20,6 +20,7 @@ from ._sources import Provenance
 from ._tables import Formats, flattened, in_full, styled_html, table_record
 from ._verdicts import Evidence
 
+_MOST_ROWS_IN_VIEW = 40
 _FILE_NAME = re.compile(r"\w[\w .-]{0,79}")
 
 
@@ -52,6 +53,7 @@ class Report:
         paper: str = "",
         evidence: Evidence | None = None,
     ) -> None:
+        _papermill.refuse_values_for_lists()
         file = shipped(name) if claims is None else beside_notebook(claims)
         self._ledger = Ledger(read_claims(file) if file else {})
         self._evidence, self._departure = evidence, ""
@@ -124,7 +126,9 @@ class Report:
         choice(under, "under", ("reproduced", "not reproduced", None))
         _show({"kind": "finding", "text": text, "main": main, "under": under or ""})
 
-    def table(self, table: Any, name: str, caption: str, formats: Formats = "", *, about: Any = "") -> None:
+    def table(
+        self, table: Any, name: str, caption: str, formats: Formats = "", *, about: Any = "", folded: bool = False
+    ) -> None:
         """Show a DataFrame, Series or Estimate; a run saves it as CSV and LaTeX under `name`.
 
         A cell may hold an Estimate, which is shown with its interval. `formats` is a format such as ".3f", or
@@ -133,10 +137,12 @@ class Report:
 
         `about` gives the data that the table is made from, as to `uses`. They are named in a line below it, and
         only their caveats are marked. Text such as "ECV" picks the report's data whose names start so.
+        A `folded` table shows only its caption until the reader opens it, and so does any table of over 40 rows.
         """
         styled = styled_html(table) if hasattr(table, "set_table_styles") else ""
         frame = flattened(table.data if styled else table)
         record = self._annotated(table_record(frame, formats, self._footnotes), about)
+        record["folded"] = folded or len(frame) > _MOST_ROWS_IN_VIEW
         self.tables[_file_name(name)] = in_full(frame).infer_objects()
         _show({"kind": "table", "name": name, "caption": caption, "styled": styled, **record})
 
@@ -189,6 +195,8 @@ class Report:
         *,
         caption: str = "",
         labels: Mapping[Any, str] | None = None,
+        tables: Mapping[str, str] | None = None,
+        about: Any = "",
         same_sample: bool = False,
     ) -> None:
         """Compare computed values with the printed ones, and show the verdicts.
@@ -197,7 +205,10 @@ class Report:
         an Estimate, a statement `Holds`, a formula a DataFrame of cases, and any claim `Unchecked`. A DataFrame
         of figures is also shown beside the printed table, under `caption` and with `labels` for its rows and
         columns. An Estimate is shown with its interval, here and in `compare`. A list of ids in place of `values`
-        checks only the paper against itself. `same_sample` says that the data are the paper's own rows, so that
+        checks only the paper against itself.
+
+        `tables` maps printed tables of the file of claims to their captions; they are shown as by `compare`, above
+        the verdicts, with the source that `about` gives. `same_sample` says that the data are the paper's own rows, so that
         sampling noise excuses no gap.
         """
         if not isinstance(values, Mapping | pd.Series):
@@ -210,7 +221,9 @@ class Report:
             for prefix, table in values.items():
                 if isinstance(table, pd.DataFrame) and not (layout := self._ledger.layout_of(prefix, table)).empty:
                     named = layout.rename(index=labels or {}, columns=labels or {})
-                    self.compare(named, f"printed_{prefix}", caption or "The printed table beside ours.")
+                    self.compare(named, f"printed_{prefix}", caption or "The printed table beside ours.", about=about)
+        for table, said in (tables or {}).items():
+            self.compare(table, f"printed_{re.sub(r'[^a-z0-9]', '', table.lower())}", said, about=about)
         if rows:
             _show({"kind": "claims", "rows": rows})
 

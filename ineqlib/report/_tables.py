@@ -109,6 +109,8 @@ def table_record(frame: pd.DataFrame, formats: Formats, footnotes: Footnotes) ->
 
 
 def _is_missing(value: Any) -> bool:
+    if isinstance(value, str):
+        return value == show(None)
     return pd.isna(value.value if isinstance(value, Estimate) else value) is True
 
 

@@ -94,6 +94,12 @@ def test_a_long_table_is_cut_on_the_page_but_whole_in_its_file(records):
     assert "all 1,000" in records[-1]["notes"][0]
 
 
+@pytest.mark.parametrize(("rows", "asked", "folded"), [(3, False, False), (3, True, True), (41, False, True)])
+def test_a_table_is_folded_if_asked_or_long(records, rows, asked, folded):
+    Report().table(pd.DataFrame({"n": range(rows)}), "t", "Rows.", folded=asked)
+    assert ('<summary class="caption">Rows.' in as_html(records[-1])) == folded
+
+
 def test_a_printed_table_stands_beside_ours_with_its_disagreements_marked(compared):
     assert [" ".join(line.split()) for line in as_text(compared).splitlines()[1:5]] == [
         "North South",
