@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from .._distributions.arrays import blocks
 from ._errors import DataError
 from ._files.archives import Member
 
@@ -73,12 +72,8 @@ def fingerprint(table: pd.DataFrame) -> str:
     for name in sorted(table.columns):
         column = table[name]
         if pd.api.types.is_numeric_dtype(column):
-            numbers = column.to_numpy(dtype=float)
-            for at in blocks(numbers.size):
-                values = np.round(numbers[at], 6) + 0.0
-                if not np.isfinite(values).all():
-                    values = np.nan_to_num(values, nan=np.inf, posinf=np.inf)
-                digest.update(values.astype("<f8", copy=False).data)
+            numbers = np.round(column.to_numpy(dtype=float), 6) + 0.0  # adding 0.0 turns -0.0 into 0.0
+            digest.update(np.nan_to_num(numbers, nan=np.inf, posinf=np.inf, copy=False).astype("<f8", copy=False).data)
         else:
             codes, labels = pd.factorize(column)
             digest.update(codes.astype("<i4").data)

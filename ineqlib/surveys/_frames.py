@@ -25,8 +25,12 @@ def design_of(frame: pd.DataFrame) -> Design:
     return Design(frame["weight"], strata=frame.get("stratum"), clusters=clusters)
 
 
-def explain(design: Design, frame: pd.DataFrame, *, has_caveat: bool) -> list[str]:
-    """How the design of `design_of` computes errors. A caveat says already what the lack of clusters does to them."""
+def explain(design: Design | None, frame: pd.DataFrame, *, given: bool, has_caveat: bool) -> list[str]:
+    """How a design computes errors, be it `given` or that of `design_of`. A caveat speaks for missing clusters."""
+    if design is None:
+        return []
+    if given:
+        return [f"Standard errors use the design given, with {design.degrees_of_freedom:,} degrees of freedom."]
     if design.replicates:
         note = (
             f"Standard errors use the {design.replicates} replicate weights in the file. They are "

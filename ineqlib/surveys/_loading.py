@@ -59,7 +59,7 @@ def load(
     benefit
         The transfer for the columns `benefit`, `before` and `after`; by default the survey's own, if it has one.
     columns
-        Further variables of the files.
+        Further variables of the files. `load_waves` leaves them as they are, even if they are amounts of money.
     defaults
         A notebook's defaults, such as `{"wave": 1995}`. A value that the survey lacks is an error, unless it is the
         default. Then the latest wave or the survey's own population is used, and `notices` says so.

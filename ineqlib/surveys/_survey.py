@@ -78,7 +78,6 @@ class Survey(About):
         design: Design | None = None,
         *,
         _about: About | None = None,
-        _design_notes: list[str] | None = None,
     ) -> None:
         if not isinstance(frame, pd.DataFrame):
             raise TypeError(f"a Survey needs a DataFrame, not a {type(frame).__name__}")
@@ -91,9 +90,11 @@ class Survey(About):
         super().__init__(**vars(About.from_attrs(frame.attrs, name, level_of(frame))))
         self.frame, self.label = frame, self.label or name
         self.design = (design or design_of(frame)) if self.level == "microdata" else None
-        self.design_notes = _design_notes or (_about and _about.design_notes) or self._explain_design(design)
-        if design is not None and _about is None:
-            self.caveats = []  # they were about the loader's design
+        if _about is None:  # whatever `attrs` say of a design may be of another
+            self.caveats = self.caveats if design is None else []
+            self.design_notes = explain(self.design, frame, given=design is not None, has_caveat=bool(self.caveats))
+        if "before" not in frame:
+            self.benefit = None
         self._own_design = design is not None
         self._prices = pd.Series(dtype=float)  # those of a survey file
         self._whole: Survey | None = None
@@ -154,7 +155,7 @@ class Survey(About):
             "group": f"This needs regions or other groups, and none are named for {self.label}.",
             "benefit": f"This needs a benefit to take out of incomes, and none is named for {self.label}.",
         }
-        if self.level == "summary":
+        if self.level == "summary" and self.source == "ecv":  # its microdata have both
             reasons["group"] = f"This needs incomes by region or other group, and {summary}, which has none."
             reasons["benefit"] = f"This needs incomes before and after a benefit, and {summary}, which has none."
         has = {"microdata": self.level == "microdata", "group": "group" in self.frame, "benefit": self.benefit}
@@ -303,15 +304,15 @@ class Survey(About):
         """The same households twice: with the benefit taken out of `income`, and with it left in.
 
         A household with a negative income on either side leaves both ("drop"), or that income becomes 0 ("zero"), or
-        it stays ("keep"). The shipped summaries were made by the first rule, and allow no other.
+        it stays ("keep"). The shipped summaries were made by the first rule; with another, a notice says so.
         """
         choice(negatives, "negatives", ("drop", "zero", "keep"))
         if reason := self.lacks("benefit"):
             raise ValueError(reason)
         if self._before is not None:
-            if negatives != "drop":
-                raise ValueError(f"negatives={negatives!r} needs the microdata: the summaries have no negative income")
-            return self._before, self
+            stays = f"The summaries of {self.label} were made without negative incomes, so those stay left out."
+            notices = self.notices if negatives == "drop" else [*self.notices, stays]
+            return self._before._changed(notices=notices), self._changed(notices=notices)
         both = self.where(lambda rows: rows["before"].notna(), "no benefit recorded")
         if negatives == "drop":
             both = both.where(lambda rows: (rows["before"] >= 0) & (rows["after"] >= 0), "a negative income")
@@ -371,9 +372,3 @@ class Survey(About):
         positions = np.zeros(self._all_rows, dtype=np.intp)
         positions[self._rows] = np.arange(len(labels))
         return pd.Series(labels.array.take(positions), name=labels.name)
-
-    def _explain_design(self, given: Design | None) -> list[str]:
-        """How the errors are computed."""
-        if given is not None:
-            return [f"Standard errors use the design given, with {given.degrees_of_freedom:,} degrees of freedom."]
-        return [] if self.design is None else explain(self.design, self.frame, has_caveat=bool(self.caveats))

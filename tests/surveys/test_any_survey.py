@@ -109,6 +109,7 @@ def test_a_summary_shows_the_benefit_of_2004_alone():
     before, after = surveys.load("ecv", 2004, "households").before_and_after()
     assert before.sample().mean == surveys.ecv(2004, "households", summary="before").sample().mean
     assert before.sample().mean < after.sample().mean
+    assert "stay left out" in after.before_and_after("zero")[1].notices[0]
     assert "before and after a benefit" in surveys.load("ecv", 2015).lacks("benefit")
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from surveys.made_up import save, zipped
 
-from ineqlib.surveys import DataError, MissingData, load_ecv, load_eusilc
+from ineqlib.surveys import DataError, MissingData, eusilc, load_ecv, load_eusilc
 
 KEYS = {"010": 2004, "020": ["AT", "AT", "GR", "GR"], "030": [1, 2, 1, 2]}
 D = pd.DataFrame({f"DB{code}": values for code, values in KEYS.items()}).assign(
@@ -32,6 +32,28 @@ def test_one_country_of_a_pooled_file(tmp_path):
     assert table["region"].tolist() == ["AT1", "AT2"]
     assert (table["exclusion_benefit"].tolist(), table.attrs["benefit"]) == ([200, 0], "HY060G")
     assert "cluster" not in table
+
+
+@pytest.mark.parametrize(
+    ("choices", "weights", "before", "after"),
+    [
+        ({}, [10.5, 20], [1800, 4000], [2000, 4000]),
+        ({"population": "persons"}, [21, 60], [1800, 4000], [2000, 4000]),
+        ({"non_response": True}, [10.5, 20], [1800, 6000], [2000, 6000]),
+        ({"benefit": "social"}, [10.5, 20], [1000, 3500], [2000, 4000]),
+        ({"benefit": "family"}, [10.5, 20], [1900, 3800], [2000, 4000]),
+    ],
+)
+def test_weights_non_response_and_the_transfer_are_choices(tmp_path, choices, weights, before, after):
+    folder = pooled(tmp_path, h=H.assign(HY022=[1500, 7000, 0, 0], HY050N=[150, 400, 0, 0]))
+    survey = eusilc("AT", 2004, folder, **choices)
+    assert (survey.place, survey.design.weights.tolist()) == ("Austria", weights)
+    assert [side.frame.income.tolist() for side in survey.before_and_after()] == [before, after]
+
+
+def test_an_unknown_transfer_gets_the_choices(tmp_path):
+    with pytest.raises(DataError, match="no benefit 'pension'; name one of 'exclusion', 'family'"):
+        eusilc("AT", 2004, pooled(tmp_path), benefit="pension")
 
 
 @pytest.mark.parametrize("code", ["EL", "GR"])

@@ -97,6 +97,32 @@ def test_a_summary_gives_named_estimates_without_errors():
     assert isinstance(italy.continuous(), iq.Grouped)
 
 
+@pytest.mark.parametrize("other", [{"coast": True}, {"households": 5}])
+def test_a_merged_summary_is_still_a_summary(other):
+    rows = surveys.shiw(1995).frame
+    regions = pd.DataFrame({"region": ["North", "Centre", "South"]} | other)
+    for frame in (rows.merge(regions, on="region"), regions.merge(rows, on="region")):
+        merged = Survey(frame)
+        assert (merged.level, merged.design, merged.size) == ("summary", None, 8135)
+        assert np.isnan(merged.estimate(iq.gini).se)
+
+
+def test_a_summary_without_its_counts_is_refused():
+    with pytest.raises(ValueError, match="is a summary, and has lost its column 'rows'"):
+        Survey(surveys.shiw(1995).frame[["income", "weight"]])
+
+
+def test_a_survey_owns_its_provenance(tmp_path, monkeypatch):
+    monkeypatch.setenv("INEQLIB_DATA", str(save(tmp_path, ecv_files(2024))))
+    survey = surveys.ecv(2024)
+    record = survey.provenance()
+    assert survey.frame.attrs["fingerprint"] == record["fingerprint"]
+    survey.frame.attrs["warnings"].clear()
+    survey.frame.attrs.clear()
+    assert record["warnings"]
+    assert survey.provenance() == survey.assign(double=2).provenance() == record
+
+
 def test_the_price_level_is_that_of_the_year_before_the_ecv():
     assert surveys.ecv(2019).price_level(2021) == pytest.approx(0.96638)
     assert surveys.ecv(2019).price_level(1900) is None

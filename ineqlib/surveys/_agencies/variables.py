@@ -57,7 +57,7 @@ def _as_numbers(labels: pd.Series) -> pd.Series:
 
 def _not_found(name: str, sources: Sequence[Source]) -> DataError:
     """An error that suggests the nearest names in all the files searched."""
-    places = {}
+    places: dict[str, str] = {}
     for source in sources:
         header = read_sheet(source.member, Wanted(source.member.path, [], [source.key]), Reading()).header
         places |= {cell.strip().upper(): f"{cell.strip()!r} in {source.member.name}" for cell in header}

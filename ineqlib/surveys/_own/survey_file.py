@@ -68,7 +68,7 @@ class SurveyFile(Description):
             return with_benefit(frame, frame["income"], amounts(frame, benefit) / frame.get("units", 1))
 
         with self._naming(f"wave {wave}"):
-            survey = read(keys["file"], by=by, **options)._derived(
+            survey = read(keys["file"], by=by, _name=f"{self.name} {wave}", **options)._derived(
                 with_columns,
                 grouping=(DEFAULT_GROUPING if by_region else request.group) if by else None,
                 benefit=f"the transfer {benefit}" if benefit else None,
@@ -85,8 +85,6 @@ class SurveyFile(Description):
         passed = [start for start in self.breaks if self._is_reached(start, wave)]
         gini = self._ginis.get(wave)
         return {
-            "name": f"{self.name} {wave}",
-            "label": f"{self.name} {wave}",
             "source": str(self._path),
             "wave": wave,
             "income_year": wave,
