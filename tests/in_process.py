@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from unittest import mock
 
 import matplotlib as mpl
@@ -48,6 +49,7 @@ class Run:
             mock.patch.object(_figures, "render", _figures.render if draw else lambda *_, **__: {"svg": ""}),
             mock.patch.dict(_records.loaded, clear=True),
             mpl.rc_context(),
+            suppress(SystemExit),  # report.stop
         ):
             for cell in cells:
                 self._run(cell, parameters)
@@ -77,3 +79,9 @@ class Run:
 
     def all(self, kind):
         return [record for record in self.records if record["kind"] == kind]
+
+
+def run_on(folder, name, **options):
+    """A `Run` that finds its raw files in a folder."""
+    with mock.patch.dict(os.environ, INEQLIB_DATA=str(folder)):
+        return Run(name, **options)

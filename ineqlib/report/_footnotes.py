@@ -36,8 +36,7 @@ class Footnotes:
 
 def notes(record: Mapping[str, Any], *, alone: bool = False) -> list[str]:
     """The sentences under an exhibit. One that stands `alone`, outside its page, spells out every footnote."""
-    sentences = list(record.get("notes", ()))
-    for footnote in record.get("footnotes", ()):
-        text = footnote["text"] if alone or footnote["is_new"] else "See the note with this mark above."
-        sentences.append(f"{footnote['mark']} {text}")
-    return sentences
+    footnotes = record.get("footnotes", ())
+    here = [f"{each['mark']} {each['text']}" for each in footnotes if alone or each["is_new"]]
+    above = [each["mark"] for each in footnotes if not (alone or each["is_new"])]
+    return [*record.get("notes", ()), *here, *([f"Marks explained above: {' '.join(above)}"] if above else [])]

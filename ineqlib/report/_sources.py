@@ -77,4 +77,4 @@ def _named(labels: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(labels))
     if len(distinct) <= _MOST_NAMED:
         return listed(distinct)
-    return f"{len(distinct)} surveys, from {distinct[0]} to {distinct[-1]}"
+    return f"{distinct[0]} to {distinct[-1]}, {len(distinct)} in all"
