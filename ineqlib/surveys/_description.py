@@ -1,5 +1,6 @@
 """What a survey offers, and how a request is settled against that before any row is read."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,8 +18,9 @@ _DEFAULTS = ("wave", "waves", "population", "price_year", "group", "benefit")
 
 def as_wave(label: Any) -> Wave:
     """A wave's label in one form: 2018, 2018.0 and "2018" are all the number, and anything else is text."""
-    text = str(label).strip()
-    return int(text.removesuffix(".0")) if text.removesuffix(".0").isdecimal() else text
+    text = str(label).strip().removesuffix(" 00:00:00")  # a stored date has a time
+    number = re.fullmatch(r"(\d+)(?:[.,]0+)?", text)
+    return int(number[1]) if number else text
 
 
 def as_waves(labels: Any) -> list[Wave]:

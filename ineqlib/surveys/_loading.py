@@ -30,8 +30,8 @@ def describe(survey: Named) -> Description:
     >>> about.place, about.waves[:2], about.populations
     ('Italy', [1995, 1998], ['households'])
     """
-    agency = {"ecv": Ecv, "shiw": Shiw}.get(os.fspath(survey).lower())
-    return agency() if agency else SurveyFile(survey)
+    agency = {"ecv": Ecv, "shiw": Shiw}.get(str(survey).lower())
+    return agency() if agency else SurveyFile(str(survey))
 
 
 def load(

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 from foreign import households, write_survey
 
@@ -111,6 +112,49 @@ def test_stacked_rounds_are_in_the_order_of_their_numbers(tmp_path):
     assert surveys.describe(file).waves == ["round 9", "round 10"]
 
 
+def stack(years):
+    return pd.concat([households(step).assign(year=year) for step, year in enumerate(years)], ignore_index=True)
+
+
+def test_labelled_waves_are_in_the_order_of_their_codes(tmp_path):
+    labels = {"year": {1.0: "Spring", 2.0: "Autumn"}}
+    pyreadstat.write_sav(stack([1.0, 2.0]), tmp_path / "all.sav", variable_value_labels=labels)
+    waves = surveys.load_waves(with_text(tmp_path, 'income = "disposable"\nfile = "all.sav"\nwave = "year"'))
+    assert list(waves) == ["Spring", "Autumn"]
+    assert waves["Autumn"].frame.income.sum() == households(1).disposable.sum()
+
+
+def test_rows_of_no_wave_are_not_lost_in_silence(tmp_path):
+    stack([2018.0, 2021.0, -9.0, None]).to_csv(tmp_path / "all.csv", sep=";", decimal=",", index=False)
+    text = 'income = "disposable"\nfile = "all.csv"\nwave = "year"\nmissing = -9\nregion = ""'
+    waves = surveys.load_waves(with_text(tmp_path, text))
+    assert {wave: survey.size for wave, survey in waves.items()} == {2018: 600, 2021: 600}
+    assert waves[2018].warnings == ["1,200 rows of all.csv have no year, so they are in no wave."]
+
+
+def test_years_may_be_written_with_a_decimal_comma(tmp_path):
+    stack([2018.0, 2021.0]).to_csv(tmp_path / "all.csv", sep=";", decimal=",", index=False)
+    survey = surveys.load(with_text(tmp_path, 'income = "disposable"\nfile = "all.csv"\nwave = "YEAR"'), 2021)
+    assert survey.frame.income.sum() == households(1).disposable.sum()
+
+
+def test_a_benefit_that_is_mostly_empty_gets_a_warning(tmp_path):
+    file = write_survey(tmp_path)
+    households(0).replace({"assistance": {0: None}}).to_csv(tmp_path / "hbs2018.csv", index=False)
+    assert "If they receive none, write 0" in surveys.load(file, 2018).warnings[0]
+
+
+def test_the_scale_of_replicates_may_be_a_fraction(tmp_path):
+    file = write_survey(tmp_path, waves=[2018])
+    rows, factors = households(0), np.random.default_rng(0).choice([0.5, 1.5], (600, 8))
+    replicates = pd.DataFrame(factors).mul(rows.w, axis=0).rename(columns=lambda number: f"r{number + 1}")
+    rows.join(replicates).to_csv(tmp_path / "hbs2018.csv", index=False)
+    text = Path(file).read_text().replace('cluster = "village"', 'replicates = "r"\nreplicate_scale = "4/8"')
+    Path(file).write_text(text)
+    expected = iq.estimate(iq.gini, rows.disposable, iq.Design(rows.w, replicates=replicates, scale=0.5))
+    assert surveys.load(file).estimate(iq.gini).se == pytest.approx(expected.se)
+
+
 def test_a_file_as_windows_writes_it_is_read(tmp_path):
     (tmp_path / "data").mkdir()
     households(0).to_csv(tmp_path / "data" / "new.csv", index=False)
@@ -150,6 +194,10 @@ WAVES = '\n[waves]\n2018 = "hbs2018.csv"\n2021 = "hbs2021.csv"\n'
         ('file = "hbs2018.csv"\nwave = "year"', "the key wave: .*year"),
         ('file = "hbs2018.csv"\nwaves = [2018, 2021]', "several waves share one file"),
         ('file = "hbs2018.csv"\nwave = "size"\nwaves = [9]', r"has no wave 9, only \[1, 2, 3, 4, 5\]"),
+        ('[waves]\n2018 = "hbs2018.csv"\n2021 = "hbs2018.csv"', "several waves share one file"),
+        (WAVES + '"2018.0" = "hbs2018.csv"', "the wave 2018 twice"),
+        ('file = "hbs2018.csv"\nwave = 2018', r"write waves = \[2018\]"),
+        ("ginis = { 2018 = 0.31 }" + WAVES, "ginis are in percent"),
         ('breaks = ["spring"]' + WAVES, "breaks names spring, and the waves are 2018 and 2021"),
         ('name = "Côte"'.encode("cp1252"), "save it as UTF-8"),
     ],

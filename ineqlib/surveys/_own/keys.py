@@ -1,6 +1,7 @@
 """The text of a survey file: which keys it may have, and what each must hold."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -46,12 +47,16 @@ def read_keys(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         advice = _ON_BACKSLASHES if "\\" in text else "text needs quotes, and a number takes a decimal point"
         raise DataError(f"{path.name} is not valid TOML: {error}. Note: {advice}") from None
-    check_keys(keys, KEYS, path.name)
-    return keys
+    if str(keys.get("wave")).isdecimal():
+        raise DataError(f"{path.name}: wave names a column. For a file of one wave, write waves = [{keys['wave']}]")
+    return checked(keys, KEYS, path.name)
 
 
-def check_keys(keys: Mapping[str, Any], allowed: Mapping[str, Any], place: str) -> None:
-    """Refuse a key that is not `allowed`, or whose value is not of the type given there."""
+def checked(keys: Mapping[str, Any], allowed: Mapping[str, Any], place: str) -> dict[str, Any]:
+    """The keys that are not empty. One that is not `allowed`, or whose value is not of its type there, is refused."""
+    keys = {key: value for key, value in keys.items() if value != ""}
+    if fraction := re.fullmatch(r"(\d+) ?/ ?([1-9]\d*)", str(keys.get("replicate_scale"))):
+        keys["replicate_scale"] = float(fraction[1]) / float(fraction[2])
     for key, value in keys.items():
         if key not in allowed:
             near = ["region"] if key in ("by", "group") else difflib.get_close_matches(key.lower(), allowed, 1)
@@ -61,6 +66,7 @@ def check_keys(keys: Mapping[str, Any], allowed: Mapping[str, Any], place: str) 
             raise DataError(f"{place}: {key} must be {_in_words(allowed[key])}, not {value!r}")
         if key == "file" and not value.isprintable():
             raise DataError(f"{place}: a backslash has garbled the file's name, {value!r}; {_ON_BACKSLASHES}")
+    return keys
 
 
 def _fits(value: Any, kind: Any) -> bool:
@@ -77,7 +83,7 @@ def _in_words(kind: Any) -> str:
     if get_origin(kind) is Literal:
         return " or ".join(f'"{option}"' for option in get_args(kind))
     if get_origin(kind) is Sequence:
-        return "a list of such, in square brackets"
+        return f"a list in square brackets, each item {_in_words(get_args(kind)[0])}"
     if alternatives := get_args(kind):
         return " or ".join(_in_words(each) for each in alternatives if each is not NoneType)
     return _WORDS[kind]

@@ -1,7 +1,6 @@
 """A user's own survey, described once in a TOML file. docs/survey-file.md gives its keys."""
 
 import math
-import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,23 +18,30 @@ from .._known.facts import AGENCIES, PublishedGini
 from .._provenance import Wave
 from .._survey import Survey
 from .columns import NOT_KEPT
-from .keys import KEYS, READ_KEYS, WAVE_KEYS, check_keys, read_keys
+from .keys import KEYS, READ_KEYS, WAVE_KEYS, checked, read_keys
 from .read import read
+
+_MOST_BLANK = 0.1  # beyond this share, an empty benefit is more likely to mean none than unknown
+_KEYS_THAT_CHOOSE_INCOMES = ("file", "member", "sheet", "keep", "income")
 
 
 class SurveyFile(Description):
     """The survey of a TOML file. Each wave is read on its own, so it has its own design and poverty line."""
 
-    def __init__(self, file: str | os.PathLike[str]) -> None:
+    def __init__(self, file: str) -> None:
         self._path = path = Path(file).expanduser()
         if not path.is_file() or path.suffix.lower() not in (".toml", ".txt"):  # Notepad adds .txt
             found = "does not end in .toml" if path.is_file() else "is no file"
-            raise DataError(f"the survey must be ecv, shiw or a TOML file, and {str(file)!r} {found}")
+            raise DataError(f"the survey must be ecv, shiw or a TOML file, and {file!r} {found}")
         self._keys = keys = read_keys(path)
+        self._warnings: list[str] = []
+        self._as_written: dict[Wave, str] = {}  # each wave's label in a stacked file
         self._keys_of = self._keys_of_waves()
         waves = _in_order(list(self._keys_of))
         name, key = keys.get("name") or path.stem, re.sub(r"[^a-z0-9]+", "_", path.stem.lower()).strip("_")
         self._ginis = self._by_wave("ginis")
+        if not all(1 < gini < 100 for gini in self._ginis.values()):
+            raise DataError(f"{path.name}: ginis are in percent, such as 31.2, not {list(self._ginis.values())}")
         prices = self._by_wave("prices")
         super().__init__(
             key=key if key and key not in AGENCIES else f"{key}_file",
@@ -57,8 +63,8 @@ class SurveyFile(Description):
         by, benefit = keys.get("region") if by_region else request.group, request.benefit or keys.get("benefit")
         options = {name: value for name, value in keys.items() if name in READ_KEYS}
         options["columns"] = [*_as_list(keys.get("columns")), *request.columns, *_as_list(benefit)]
-        if "wave" in self._keys:
-            options["keep"] = [*_as_list(keys.get("keep")), f"{self._keys['wave']}={wave}"]
+        if wave in self._as_written:
+            options["keep"] = [*_as_list(keys.get("keep")), f"{self._keys['wave']}={self._as_written[wave]}"]
 
         def with_columns(frame: pd.DataFrame) -> pd.DataFrame:
             if by:
@@ -74,10 +80,16 @@ class SurveyFile(Description):
                 benefit=f"the transfer {benefit}" if benefit else None,
                 **self._about(wave),
             )
+        warnings = [*survey.warnings, *self._warnings]
+        if benefit and (blank := int(survey.frame["benefit"].isna().sum())) > _MOST_BLANK * survey.size:
+            warnings.append(
+                f"{blank:,} of the {survey.size:,} rows of {survey.name} have no value in {benefit}, so they are left "
+                "out where incomes are compared before and after it. If they receive none, write 0 there."
+            )
         dropped = dict(survey.dropped)
         if "wave" in self._keys and "keep" not in keys:
             dropped.pop(NOT_KEPT, None)  # the other waves' rows are no loss to this one
-        return survey._changed(_prices=self.prices, dropped=dropped)
+        return survey._changed(_prices=self.prices, dropped=dropped, warnings=warnings)
 
     def _about(self, wave: Wave) -> dict[str, Any]:
         """What a wave is, as the attributes of its Survey."""
@@ -106,8 +118,9 @@ class SurveyFile(Description):
             if label in KEYS:
                 raise DataError(f"{self._path.name}: the key {label} stands under [waves]; move it above that line")
             table = own if isinstance(own, dict) else {"file": own}
-            check_keys(table, WAVE_KEYS, f"{self._path.name}, wave {label}")
-            tables[as_wave(label)] = table
+            if as_wave(label) in tables:
+                raise DataError(f"{self._path.name} names the wave {as_wave(label)} twice")
+            tables[as_wave(label)] = checked(table, WAVE_KEYS, f"{self._path.name}, wave {label}")
         if "wave" in self._keys:
             tables = self._stacked(shared, tables, only=not isinstance(named, dict))
         if not tables:
@@ -115,9 +128,11 @@ class SurveyFile(Description):
                 f'{self._path.name} names no waves. Add a table [waves] with a line such as 2021 = "hbs2021.csv", or '
                 'for stacked years the keys file = "all.csv" and wave = "year"'
             )
-        if sum("file" not in own for own in tables.values()) > 1 and "file" in shared and "wave" not in self._keys:
+        merged = {wave: self._with_path(shared | own, f"wave {wave}") for wave, own in tables.items()}
+        sources = {str([own.get(key) for key in _KEYS_THAT_CHOOSE_INCOMES]) for own in merged.values()}
+        if len(sources) < len(merged) and "wave" not in self._keys:
             raise DataError(f"{self._path.name}: several waves share one file, so the key wave must name its column")
-        return {wave: self._with_path(shared | own, f"wave {wave}") for wave, own in tables.items()}
+        return merged
 
     def _stacked(self, shared: dict[str, Any], tables: dict[Wave, Any], *, only: bool) -> dict[Wave, Any]:
         """The waves in the column that the key `wave` names; with `only`, those of them that are listed."""
@@ -125,11 +140,17 @@ class SurveyFile(Description):
         reading = Reading(encoding=keys.get("encoding"), sheet=keys.get("sheet"), footer=keys.get("footer"))
         with self._naming("the key wave"):
             file = own_file(keys["file"], keys.get("member"))
-            labels = as_labels(read_sheet(file, Wanted(file.path, [column]), reading), column).categories
-        found = as_waves(sorted(labels, key=_naturally))
+            sheet = read_sheet(file, Wanted(file.path, [column]), reading)
+        labels = as_labels(sheet, column, [str(code) for code in _as_list(keys.get("missing"))])
+        if lost := int(labels.isna().sum()):
+            self._warnings.append(f"{lost:,} rows of {file.path} have no {column}, so they are in no wave.")
+        codes = {label: code for code, label in sheet.value_labels.get(column, {}).items()}
+        ordered = sorted(labels.categories, key=lambda label: _naturally(str(codes.get(label, label))))
+        self._as_written = {as_wave(label): label for label in ordered}
+        found = list(self._as_written)
         if lacking := [wave for wave in tables if wave not in found]:
             raise DataError(f"{self._path.name}: the column {column} has no wave {lacking[0]}, only {found}")
-        return tables if only else {wave: tables.get(wave, {}) for wave in found}
+        return tables if only and tables else {wave: tables.get(wave, {}) for wave in found}
 
     def _with_path(self, keys: dict[str, Any], what: str) -> dict[str, Any]:
         """The keys with their `file` as a path, which starts from the survey file's folder."""
@@ -187,5 +208,7 @@ def _naturally(label: str) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label)
 
 
-def _as_list(value: Any) -> list[str]:
-    return [value] if isinstance(value, str) else list(value or ())
+def _as_list(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
