@@ -324,3 +324,28 @@ def test_asking_for_a_copy_that_is_not_pinned_downloads_nothing(pinned, source, 
     with pytest.raises(ValueError, match=f"no copy of {source}.* is pinned"):
         pinned.fetch(source, waves, copies=True)
     assert pinned.asked == []
+
+
+def test_a_table_at_hand_under_another_name_is_not_fetched_again(site):
+    save(site.folder, {"old/estat_ilc_di01.tsv": eurostat_text()})
+    assert site.fetch("eurostat") == []
+    assert site.asked == []
+
+
+@pytest.mark.parametrize("copies", [False, True])
+def test_a_table_without_a_publishers_address_comes_from_its_pinned_copies(site, copies):
+    files = {"wiid/wiid.csv": b"shares", "pwt/pwt5.6.rda": b"accounts"}
+    site.manifest = '[jain]\ntitle = "Old deciles"\nterms = "None seen"\ncitation = "Jain"\n'
+    for file, body in files.items():
+        digest = hashlib.sha256(body).hexdigest()
+        site.manifest += f'[[jain.pinned]]\nurl = "SERVER/{file}"\nfile = "{file}"\nsha256 = "{digest}"\n'
+    site.answers = {"/wiid/wiid.csv": [b"shares"], "/pwt/pwt5.6.rda": [b"altered"]}
+    (failure,) = site.fetch(copies=copies)
+    assert "not the pinned" in failure
+    assert "third-party copies" in site.told[0]
+    assert site.files() == ["wiid/wiid.csv"]
+
+    site.answers["/pwt/pwt5.6.rda"] = [b"accounts"]
+    site.asked.clear()
+    assert site.fetch("jain", copies=copies) == site.fetch("jain", copies=copies) == []
+    assert site.asked == ["/pwt/pwt5.6.rda"]

@@ -72,7 +72,7 @@ def test_the_world_banks_deciles(tmp_path):
     assert table.frame["distribution"][0].lorenz(0.5) == pytest.approx(15 / 55)
 
 
-@pytest.mark.parametrize(("share", "reason"), [(None, "no deciles"), (0.5, "deciles that do not rise")])
+@pytest.mark.parametrize(("share", "reason"), [(None, "a decile is missing"), (0.5, "deciles that do not rise")])
 def test_unusable_surveys_are_counted_and_named(tmp_path, share, reason):
     table = load_published("pip", save(tmp_path, {"pip.csv": pip_table().assign(decile1=[share, 1 / 55])}))
     assert (table.frame["country"].tolist(), table.provenance()["dropped"]) == (["ALA"], {reason: 1})

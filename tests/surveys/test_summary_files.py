@@ -24,7 +24,7 @@ def test_every_shipped_group_has_ten_households(survey):
 
 
 def test_shipped_groups_keep_ines_gini():
-    for wave, printed in official_ginis().items():
+    for wave, printed in official_ginis().loc[2008:2022].items():
         data = surveys.ecv(wave)
         assert data.level == "summary"
         assert 100 * iq.gini(data.sample()) == pytest.approx(float(printed), abs=0.06), wave

@@ -47,7 +47,7 @@ def survey(country: str, name: str, year: float, groups: Groups | str, **labels:
 
 def _deciles(means: Array) -> Groups | str:
     if np.isnan(means).any():
-        return "no deciles"
+        return "no deciles" if np.isnan(means).all() else "a decile is missing"
     return Groups(means) if means[0] > 0 and (np.diff(means) >= 0).all() else "deciles that do not rise"
 
 

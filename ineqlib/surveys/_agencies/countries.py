@@ -1,7 +1,7 @@
 """Many countries' distributions at once, from published groups or from the summaries made of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +14,6 @@ from ..._distributions.named import Dagum
 from ..._measures.preferences import Preference
 from ..._measures.rank import index_bounds, rank_index
 from ..._paths import data_folder
-from .. import _provenance
 from .._checks import fingerprint
 from .._downloads.damage import damage_warnings, minding_damage
 from .._errors import DataError, MissingData
@@ -22,6 +21,7 @@ from .._files.archives import Member, find, only, while_unchanged
 from .._files.tables import own_file
 from .._known.facts import in_reference_run
 from .._known.summaries import read_summary
+from .._provenance import About, announce, as_html
 from .aggregates import DOLLARS, Published, read_jain, read_own_groups, read_percentiles, read_pip
 from .eurostat import read_eurostat
 
@@ -71,43 +71,37 @@ class Countries:
         "aggregates", or "summary" where each distribution is a fitted curve.
     unusable
         The surveys of the source that are not in `frame`, each with the `reason`.
-    unit
-        What the amounts are in; empty for a user's table.
     relative
         Whether the table gives shares alone, so that levels of income cannot be compared.
-    matches_reference
-        Whether the file gives the reference run's table; None for a summary, or a user's table.
     """
 
     frame: pd.DataFrame
     name: str
     level: str
     unusable: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*LABELS, "reason"]))
-    unit: str = ""
     relative: bool = False
-    matches_reference: bool | None = None
-    _record: dict[str, Any] = field(default_factory=dict)
+    _about: About | None = None
 
     def __repr__(self) -> str:
         return f"Countries({self.name!r}, {self.level}, {len(self.frame):,} surveys)"
 
     def _repr_html_(self) -> str:
-        return _provenance.as_html(self.provenance())
+        return as_html(self.provenance())
+
+    @property
+    def unit(self) -> str:
+        """What the amounts are in; empty for a user's table."""
+        return str(self.provenance()["unit"])
+
+    @property
+    def matches_reference(self) -> bool | None:
+        """Whether the file gives the reference run's table; None for a summary, or a user's table."""
+        return self._about.matches_reference if self._about else None
 
     def provenance(self) -> dict[str, Any]:
         """What a report says about these data."""
-        return {
-            "name": self.name,
-            "label": self.name,
-            "level": self.level,
-            "subject": "income groups",
-            "unit": self.unit,
-            "rows": len(self.frame),
-            "fingerprint": "",
-            "revised": self.matches_reference is False,
-            "dropped": self.unusable["reason"].value_counts().to_dict(),
-            **{key: [] for key in ("files", "notes", "notices", "warnings", "caveats")},
-        } | self._record
+        record = (self._about or About(self.name, self.level)).record(len(self.frame))
+        return record | {"dropped": self.unusable["reason"].value_counts().to_dict()}
 
     @staticmethod
     def rank_index(rows: pd.DataFrame, preference: Preference, truncation: float = 1.0) -> pd.DataFrame:
@@ -144,8 +138,7 @@ def countries(source: str = "pip", file: str = "") -> Countries:
         A table with a row a group: `country`, `mean` or `share`, and optionally `population` and `year`.
     """
     if file:
-        table = _tabulated(read_own_groups, Path(file).name, "the table's own income groups", own_file(file))
-        table = replace(table, frame=table.frame.copy(), matches_reference=None)
+        table = _tabulated(read_own_groups, About(Path(file).name, "aggregates"), own_file(file))
     else:
         choice(source, "source", tuple(PUBLISHERS))
         try:
@@ -154,8 +147,7 @@ def countries(source: str = "pip", file: str = "") -> Countries:
             if PUBLISHERS[source].summary_unit is None:
                 raise
             table = _summary(source)
-        table = replace(table, _record=table._record | {"warnings": damage_warnings(data_folder())})
-    _provenance.announce(table.provenance(), log=True)
+    announce(table.provenance(), log=True)
     return table
 
 
@@ -166,48 +158,42 @@ def load_published(source: str, folder: Path) -> Countries:
         found = [[member for _, member in find(folder, pattern)] for pattern in publisher.files]
         if not all(found):
             raise MissingData(f"no {source} table in {folder}; `ineqlib fetch {source}` downloads it")
-    table = _tabulated(publisher.read, publisher.name, publisher.subject, *map(only, found))
-    return replace(table, frame=table.frame.copy())
+    about = About(publisher.name, "aggregates", concept=publisher.subject, warnings=damage_warnings(folder))
+    return _tabulated(publisher.read, about, *map(only, found))
+
+
+def _tabulated(read: Callable[..., Published], about: About, *members: Member) -> Countries:
+    published, frame, unusable, about.fingerprint = _read(read, *members)
+    about.files, about.unit, about.notes = [each.path for each in members], published.unit, list(published.notes)
+    about.matches_reference = in_reference_run(about.name, about.fingerprint)
+    return Countries(frame.copy(), about.name, about.level, unusable.copy(), published.relative, about)
 
 
 @while_unchanged(len(PUBLISHERS))
-def _tabulated(read: Callable[..., Published], name: str, subject: str, *members: Member) -> Countries:
+def _read(read: Callable[..., Published], *members: Member) -> tuple[Published, pd.DataFrame, pd.DataFrame, str]:
+    """What a reader finds, its usable surveys, the others, and the fingerprint of the usable ones."""
     published = read(*members)
-    rows = pd.DataFrame(published.surveys)
     usable = np.array([not isinstance(each["groups"], str) for each in published.surveys])
     if not usable.any():
         raise DataError(f"{members[0].path} holds no usable distribution")
-    order = ["country", "year", "welfare", "level"]
+    rows, order = pd.DataFrame(published.surveys), ["country", "year", "welfare", "level"]
     unusable = rows[~usable].rename(columns={"groups": "reason"}).sort_values(order, ignore_index=True)
     frame = rows[usable].sort_values(order, ignore_index=True)
     groups = frame.pop("groups")
     digest = fingerprint(frame.assign(distribution=[" ".join(f"{m:.6g}" for m in each.means) for each in groups]))
     frame["distribution"] = [each.interpolated() for each in groups]
-    files = [member.path for member in members]
-    return Countries(
-        frame,
-        name,
-        "aggregates",
-        unusable[[*LABELS, "reason"]],
-        published.unit,
-        published.relative,
-        in_reference_run(name, digest),
-        {"subject": subject, "files": files, "fingerprint": digest, "notes": list(published.notes)},
-    )
+    return published, frame, unusable[[*LABELS, "reason"]], digest
 
 
 def _summary(source: str) -> Countries:
     publisher, rows, unusable = PUBLISHERS[source], read_summary(source), read_summary("unusable")
     models = [Dagum(*row) for row in rows[["a", "scale", "p"]].itertuples(index=False)]
     numbers = {column: pd.to_numeric(rows[column]) for column in rows.columns.drop(LABELS)}  # a blank is no bound
-    notes = ["Each country is a Dagum curve fitted to the published groups."]
+    about = About(publisher.name, "summary", concept=publisher.subject, unit=publisher.summary_unit)
+    about.files, about.warnings = [f"data/summaries/{source}.csv"], damage_warnings(data_folder())
+    about.notes = ["Each country is a Dagum curve fitted to the published groups.", f"Amounts are in {about.unit}."]
     if publisher.keeps_indices:
-        notes.append("The usual indices and their bounds were computed from the groups themselves.")
-    return Countries(
-        rows.assign(**numbers, gini=np.nan, distribution=models),
-        publisher.name,
-        "summary",
-        unusable[unusable["source"] == source].drop(columns="source").reset_index(drop=True),
-        publisher.summary_unit or "",
-        _record={"subject": publisher.subject, "files": [f"data/summaries/{source}.csv"], "notes": notes},
-    )
+        about.notes.append("The usual indices and their bounds were computed from the groups themselves.")
+    frame = rows.assign(**numbers, gini=np.nan, distribution=models)
+    unusable = unusable[unusable["source"] == source].drop(columns="source").reset_index(drop=True)
+    return Countries(frame, about.name, about.level, unusable, _about=about)
