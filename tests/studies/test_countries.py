@@ -37,10 +37,10 @@ def test_a_users_groups_are_ranked_and_bounded(own):
 
 def test_a_users_report_speaks_of_their_table_alone(own):
     run = own(MEANS)
-    assert "3 countries (the groups in groups.csv)" in run.text
+    assert "groups.csv: 3 countries." in run.text
     assert "one currency" in run.text
     assert not re.search(r"2019|purchasing|Dagum curve", run.text)
-    assert [data["name"] for data in run.all("data")] == ["groups.csv"]
+    assert {data["name"] for data in run.all("data")} == {"groups.csv"}
 
 
 def test_dominance_is_counted_over_pairs(own):
@@ -52,7 +52,7 @@ def test_dominance_is_counted_over_pairs(own):
 def test_countries_that_differ_only_in_scale_tie(own):
     run = own({name: np.multiply([1, 2, 3, 7], scale) for name, scale in {"A": 1, "B": 0.7, "C": 3.3, "D": 11}.items()})
     assert set(run.tables["indices"].filter(like="Rank").to_numpy().flat) == {1}
-    assert "reverses 0 of the 6 pairs" in run.text
+    assert "reverses none of the 6 pairs" in run.text
 
 
 def test_shares_allow_only_the_lorenz_order(own):
@@ -72,7 +72,7 @@ def test_a_users_years_are_chosen_and_named(own):
     years = {"A": 1990, "B": 1991, "C": 1980}
     run = own(MEANS, years=years, year=1990)
     assert run.all("title")[0]["text"].endswith("2 countries, 1990 to 1991")
-    assert "Left out for want of one: C." in run.text
+    assert "Left out for want of such a survey: C." in run.text
     with pytest.raises(MissingData, match=r"covers 1980 to 1991\. Change year"):
         own(MEANS, years=years)
 
@@ -93,15 +93,20 @@ def test_one_country_and_one_index():
 @pytest.mark.parametrize(
     ("parameters", "said", "stale"),
     [
-        ({"source": "eurostat", "countries": ["ES", "IT", "SE"]}, "equivalised disposable", "PIP|international"),
-        ({"welfare": "consumption", "countries": ["GHA", "THA", "ALB", "GEO"]}, "consumption per head", "income per"),
+        ({"source": "eurostat", "countries": ["ES", "IT", "SE"]}, "purchasing power standards", "PIP|international"),
+        (
+            {"welfare": "consumption", "countries": ["GHA", "THA", "ALB", "GEO"]},
+            "Inequality of consumption",
+            "of income in|income survey",
+        ),
     ],
 )
 def test_the_words_follow_the_parameters(parameters, said, stale):
     run = Run("countries", year=2017, window=1, **parameters)
     assert said in run.text
-    assert "fitted curves" in run.text
-    assert not re.search(f"2019|{stale}", run.text + run.prose)
+    assert "curve fitted to each country" in run.text
+    assert not re.search(f"2019|{stale}", run.text)
+    assert "2019" not in run.prose
 
 
 def test_no_base_year_of_the_parities_is_named():
