@@ -1,7 +1,9 @@
 """The Pareto notebooks: their verdicts, that those can fail, and their words off the defaults."""
 
 import re
+from itertools import combinations
 
+import numpy as np
 import pytest
 from in_process import Run
 
@@ -10,8 +12,11 @@ from ineqlib._runs.overview import Fault
 
 
 @pytest.fixture(scope="module")
-def example():
-    return Run("pareto")
+def example(tmp_path_factory):
+    """The review on a bare clone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("INEQLIB_DATA", str(tmp_path_factory.mktemp("bare")))
+        return Run("pareto_review")
 
 
 @pytest.fixture(scope="module")
@@ -46,16 +51,21 @@ def test_the_main_finding_is_the_misprinted_percentages(example, theory):
 
 
 def test_both_tables_are_shown_in_the_chapters_layout(example):
-    first, second = example.all("comparison")
+    _, first, second = example.all("comparison")
     marks = [[cell.get("mark") for cell in row[2::2]] for row in second["rows"]]
-    assert marks[0] == ["", "reproduced", "", "erratum"]
+    assert marks[0] == ["", "reproduced", "", ""]
+    assert [cell.get("mark") for cell in second["rows"][0][1::2]][-1] == "erratum"  # beside the printed figure
     assert [cell["text"].strip() for cell in second["rows"][0][2::4]] == ["–", "–"]  # the quoted counts
     assert [cell["text"].strip() for cell in first["rows"][1][1::2]] == ["80", "24.6", "56", "57.2"]
 
 
-def test_the_theorems_stand_and_the_quoted_counts_cannot_be_checked(example, theory):
-    assert theory.conclusions == dict.fromkeys([1, 2, 3, 4], "stands")
-    assert example.conclusions == {5: "cannot be checked"}
+def test_the_theorems_stand_and_without_jains_deciles_the_rest_cannot_be_checked(example, theory):
+    assert theory.conclusions == dict.fromkeys([1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 13], "stands") | {
+        12: "stands with a caveat"
+    }
+    assert example.conclusions == {5: "cannot be checked", 14: "is a judgement", 15: "cannot be checked"}
+    assert "`ineqlib fetch jain`" in example.text
+    assert not [name for name in example.tables if name.startswith("jain")]
     assert "unchecked" not in theory.verdicts.values()
 
 
@@ -75,7 +85,7 @@ def test_the_missing_prime_says_what_fails(theory):
 
 
 def test_another_number_of_trials_leaves_no_default_in_the_sentences(theory):
-    assert "120 random pairs of vectors" in theory.text
+    assert "120 random pairs of lists" in theory.text
     assert "in 60 random pairs" in theory.text
     computed = " ".join(row["computed"] + row["note"] for row in theory.claims.values())
     assert not re.findall(r"\b(?:400|800)\b", theory.text + theory.prose + computed)
@@ -98,7 +108,7 @@ def test_too_few_trials_convict_nobody(theory, seed):
 def test_breaking_a_measure_flips_the_verdicts_that_rest_on_it(example, measure, flipped, kept, monkeypatch):
     original = getattr(iq, measure)
     monkeypatch.setattr(iq, measure, lambda *values, **options: 1.05 * original(*values, **options))
-    broken = Run("pareto", until="The international")
+    broken = Run("pareto_review", until="The last conclusion")
     assert {(example.verdicts[name], broken.verdicts[name]) for name in flipped} == {("reproduced", "erratum")}
     assert example.verdicts[kept] == broken.verdicts[kept] == "reproduced"
     assert "comes out exactly" not in broken.text
@@ -107,22 +117,62 @@ def test_breaking_a_measure_flips_the_verdicts_that_rest_on_it(example, measure,
 def test_an_improvement_that_ignores_its_rivals_fails_the_control(monkeypatch):
     original = iq.pareto_improvement
     monkeypatch.setattr(iq, "pareto_improvement", lambda after, before, **_: original(after, before))
-    assert Run("pareto", until="Quantile and").verdicts["example2.any"] == "erratum"
+    assert Run("pareto_review", until="The last conclusion").verdicts["example2.any"] == "erratum"
 
 
 def test_a_false_lemma_topples_its_conclusion():
     unsorted = {"np.sort(np.repeat(y, len(x)))": "np.repeat(y, len(x))"}
     run = Run("pareto_theory", trials=30, until="The Gini index", edit=unsorted)
     assert run.verdicts["lemma.8"] == "erratum"
-    assert run.conclusions == {1: "does not stand"}
+    assert run.conclusions == {1: "does not stand", 6: "does not stand"}
 
 
-def test_other_vectors_change_the_report_but_not_the_chapters_claims(example):
-    run = Run("pareto", draw=True, before=[1, 5, 6], after=[2, 3, 4, 9])
-    assert "cannot be ranked" in run.text
-    assert "Your incomes of 3 people before and 4 after" in run.text
-    assert "in francs" not in run.text
-    assert run.claims == example.claims
+@pytest.mark.parametrize(
+    ("before", "after", "pareto", "gini"),
+    [
+        ([1, 5, 6], [2, 3, 4, 9], "cannot be ranked", "rose from 0.278 to 0.306"),
+        ([1, 1], [1, 3], "inequality fell", "rose from 0.000 to 0.250"),
+        ([2, 6], [1, 3], "inequality rose", "stayed at 0.250"),
+        ([1, 3], [3, 1, 1, 3], "nothing changed", "stayed at 0.250"),
+    ],
+)
+def test_the_study_says_what_happened_to_any_incomes_and_grades_nothing(before, after, pareto, gini):
+    run = Run("pareto", before=before, after=after)
+    first, second = (finding["text"] for finding in run.all("finding"))
+    assert pareto in first
+    assert f"The Gini index {gini}" in second
+    assert "francs" not in run.text
+    assert not run.claims
+
+
+def test_the_studys_three_gifts_move_the_gini_index_each_way():
+    gifts = Run("pareto", draw=True).tables["gifts"]
+    assert gifts["First order"].tolist() == ["equal", "dominates", "dominates", "dominates"]
+    assert gifts["Gini index"].tolist() == pytest.approx([2 / 9, 4 / 45, 2 / 9, 14 / 45])
+
+
+def test_the_review_grades_what_the_study_computes():
+    wrong = {"return np.trapezoid(heights, heights.index)": "return heights.mean()"}
+    assert Run("pareto_review", until="What is said", edit_study=wrong).verdicts["areas.a"] == "erratum"
+
+
+def test_jains_deciles_support_the_conclusion_and_reproduce_no_count(raw, monkeypatch):
+    monkeypatch.setenv("INEQLIB_DATA", str(raw))
+    run = Run("pareto_review")
+    assert run.conclusions == {5: "stands with a caveat", 14: "is a judgement", 15: "stands with a caveat"}
+    assert {run.verdicts[f"table{number}.{order}"] for number in (1, 2) for order in ("first", "second")} == {
+        "unchecked"
+    }
+    assert "reproduced" not in {run.verdicts[name] for name in ("jain.most", "jain.means", "jain.once")}
+
+    shown = run.tables["jain"].set_index("Set")
+    for name, members in run.tables["jain_sets"].to_numpy():  # the counts again, by plain arithmetic on the deciles
+        rows = run.scope["sets"][name]
+        assert len(members.split("; ")) == len(rows) == shown.Countries[name]
+        cumulated = np.array([each.generalized_lorenz(np.linspace(0, 1, 11)) for each in rows.distribution])
+        for column, curves in {"First order, %": np.diff(cumulated), "Second order, %": cumulated}.items():
+            ranked = [(x >= y - 1e-9).all() or (y >= x - 1e-9).all() for x, y in combinations(curves, 2)]
+            assert shown[column][name] == pytest.approx(100 * np.mean(ranked))
 
 
 @pytest.mark.parametrize(
