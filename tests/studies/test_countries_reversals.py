@@ -9,7 +9,7 @@ import ineqlib as iq
 from ineqlib._paths import data_folder
 
 EXTREMES = {"star_orders": [5], "orders": [3], "until": "Rankings that need"}
-BEHIND, AHEAD = np.array([6, 11, 11, 11, 11]), np.array([7, 7, 7, 7, 22])
+BEHIND, AHEAD = np.array([4, 9, 11, 12, 14]), np.array([6, 7, 8, 10, 19])
 
 
 def on_groups(folder, groups):
