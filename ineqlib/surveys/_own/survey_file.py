@@ -15,7 +15,7 @@ from .._errors import DataError
 from .._files.sheets import Reading, Wanted
 from .._files.tables import as_labels, own_file, read_sheet
 from .._known.facts import AGENCIES, PublishedGini
-from .._provenance import Wave
+from .._provenance import Wave, announce
 from .._survey import Survey
 from .columns import NOT_KEPT
 from .keys import KEYS, READ_KEYS, WAVE_KEYS, checked, read_keys
@@ -80,16 +80,14 @@ class SurveyFile(Description):
                 benefit=f"the transfer {benefit}" if benefit else None,
                 **self._about(wave),
             )
-        warnings = [*survey.warnings, *self._warnings]
-        if benefit and (blank := int(survey.frame["benefit"].isna().sum())) > _MOST_BLANK * survey.size:
-            warnings.append(
-                f"{blank:,} of the {survey.size:,} rows of {survey.name} have no value in {benefit}, so they are left "
-                "out where incomes are compared before and after it. If they receive none, write 0 there."
-            )
         dropped = dict(survey.dropped)
-        if "wave" in self._keys and "keep" not in keys:
+        if wave in self._as_written and "keep" not in keys:
             dropped.pop(NOT_KEPT, None)  # the other waves' rows are no loss to this one
-        return survey._changed(_prices=self.prices, dropped=dropped, warnings=warnings)
+        warnings = [*self._warnings, *(_blank_benefit(survey, benefit) if benefit else [])]
+        survey = survey._changed(_prices=self.prices, dropped=dropped, warnings=[*survey.warnings, *warnings])
+        if warnings:  # `read` has announced the wave without these
+            announce(survey.provenance())
+        return survey
 
     def _about(self, wave: Wave) -> dict[str, Any]:
         """What a wave is, as the attributes of its Survey."""
@@ -196,6 +194,15 @@ class SurveyFile(Description):
             yield
         except ValueError as error:
             raise DataError(f"{self._path.name}, {what}: {error}") from None
+
+
+def _blank_benefit(survey: Survey, column: str) -> Iterator[str]:
+    """A warning if many rows have no value for the benefit."""
+    if (blank := int(survey.frame["benefit"].isna().sum())) > _MOST_BLANK * survey.size:
+        yield (
+            f"{blank:,} of the {survey.size:,} rows of {survey.name} have no value in {column}, so they are left out "
+            "where incomes are compared before and after it. If they receive none, write 0 there."
+        )
 
 
 def _in_order(waves: list[Wave]) -> list[Wave]:
