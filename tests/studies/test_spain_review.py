@@ -1,6 +1,7 @@
 """The verdicts on chapter 4 of Vinuesa (2015), on INE's files and on summaries."""
 
 import re
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -174,10 +175,10 @@ def test_the_estimates_in_the_verdicts_have_their_intervals(review):
 
 
 @pytest.mark.usefixtures("real")
-def test_ignoring_the_weights_flips_the_verdicts(monkeypatch):
+def test_ignoring_the_weights_flips_the_verdicts():
     read = ecv.read_ecv
-    monkeypatch.setattr(ecv, "read_ecv", lambda *named: read(*named).assign(weight=1.0))
-    verdicts = Run("spain_review", until="The kernel estimate").verdicts
+    with mock.patch.object(ecv, "read_ecv", lambda *named: read(*named).assign(weight=1.0)):
+        verdicts = Run("spain_review", until="The kernel estimate").verdicts
     assert "reproduced" not in {verdicts[name] for name in ("table42_2013.mean", "table42_2009.sd", "recipe.prices")}
     assert verdicts["table42_2013.n"] == "reproduced"
 
