@@ -1,33 +1,16 @@
 """Checks that turn what a caller passes into float arrays, or say what is wrong with it."""
 
 import math
-from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Positions: TypeAlias = NDArray[np.intp]
 Values: TypeAlias = Any
 """A float where the argument was a number, an array where it was a sequence."""
-
-BLOCK = 1 << 16  # work runs block by block, so that temporaries stay in the processor's cache
-SHORT = 1 << 13  # below 10,000 terms, OpenBLAS starts no threads for a product
-
-
-def blocks(size: int, length: int = BLOCK) -> Iterator[slice]:
-    """The slices that cover so many rows."""
-    return (slice(start, min(start + length, size)) for start in range(0, size, length))
-
-
-def dot(first: Array, second: Array) -> float:
-    """The product of two vectors, in short pieces: threads would spin long after a product has ended."""
-    if first.size <= SHORT:
-        return float(first @ second)
-    end = first.size - first.size % SHORT
-    pieces = np.vecdot(first[:end].reshape(-1, SHORT), second[:end].reshape(-1, SHORT))
-    return float(pieces.sum() + first[end:] @ second[end:])
 
 
 def flat(values: Any, name: str) -> Any:
@@ -44,8 +27,6 @@ def floats(values: Any, name: str) -> Array:
         values = np.ma.filled(values.astype(float), np.nan)
     array = flat(values, name)
     if array.dtype == object:
-        import pandas as pd
-
         array = np.where(pd.isna(array), np.nan, array)
         text = next((value for value in array if isinstance(value, str | bytes)), None)
         if text is not None:
@@ -62,8 +43,6 @@ def true_or_false(values: Any, name: str, length: int) -> Any:
     """Return a condition on the rows as a boolean array."""
     array = flat(values, name)
     if array.dtype != bool and array.size == length:
-        import pandas as pd
-
         if (missing := pd.isna(array)).any():
             raise ValueError(
                 f"{name} has a missing value in {missing.sum()} rows, the first at position {missing.argmax()}; "
@@ -85,26 +64,27 @@ def same_rows(first: Any, second: Any, names: str) -> None:
         raise ValueError(f"{names} have different indexes: align them, or pass arrays")
 
 
-def label_codes(labels: Any, name: str, length: int) -> tuple[Positions, Any]:
-    """Return each row's code, -1 where its label is missing, and the labels in order."""
-    codes, names = short_codes(labels, name, length)
-    return codes.astype(np.intp), names
+def label_codes(labels: Any, name: str, length: int) -> tuple[Any, Any]:
+    """Return each row's code, -1 where its label is missing, and the labels in use, in order.
 
-
-def short_codes(labels: Any, name: str, length: int) -> tuple[Any, Any]:
-    """`label_codes` as integers no wider than they need be, which are faster to move about."""
-    import pandas as pd
-
+    The codes are integers no wider than they need be, which numpy sorts in one pass.
+    """
     if not isinstance(labels, pd.Series | pd.Index | pd.Categorical):
         labels = flat(labels if isinstance(labels, np.ndarray) else np.asarray(labels, dtype=object), name)
     if len(labels) != length:
         raise ValueError(f"{name} has {len(labels)} rows where {length} are expected")
-    if isinstance(labels.dtype, pd.CategoricalDtype):
-        codes, names = pd.Categorical(labels).codes, labels.dtype.categories
-        if np.unique(codes[:: max(length // BLOCK, 1)]).tolist() == list(range(len(names))):  # every label is in use
-            return codes, np.asarray(names)
     codes, names = pd.factorize(labels, sort=True)
     return codes.astype(np.min_scalar_type(-1 - len(names))), np.asarray(names)
+
+
+def rows_by_code(codes: Any, count: int) -> list[Positions]:
+    """For each code from 0 up to `count`, the ascending positions that hold it."""
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, minlength=count))[:-1])
+
+
+def running_sum(values: Array) -> Array:
+    """Zero, and then the sum up to each value."""
+    return np.concatenate([[0.0], np.cumsum(values)])
 
 
 def shares(p: Any) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Array, choice
 from .base import Distribution
 from .cleaning import Cleaning
-from .sample import as_distribution, observations
+from .sample import Sample, as_distribution, observations
 
 _GAUSSIAN_TO_EPANECHNIKOV = (30 * np.sqrt(np.pi)) ** 0.2
 _BINS_PER_SPREAD = 2000
@@ -35,7 +35,7 @@ def sheather_jones(
     distribution = as_distribution(x, weights, cleaning)
     n = observations(distribution, size)
     scale = spread(distribution, n)
-    incomes, masses = distribution._atoms()
+    incomes, masses = distribution.atoms()
     kept = (np.cumsum(masses) - masses < 1 - _NEGLIGIBLE) | (incomes < distribution.mean + _REACH * scale)
     distances, pairs = _pair_distances(incomes[kept] / scale, masses[kept])
 
@@ -71,12 +71,19 @@ def spread(distribution: Distribution, n: float) -> float:
     # The mean of Q over a window of one observation is the usual interpolated quartile.
     starts = np.array([0.25, 0.75]) * (n - 1) / n
     quartiles = n * (distribution._integral(starts + 1 / n) - distribution._integral(starts))
-    deviation = np.sqrt(distribution._expect(lambda x: (x - distribution.mean) ** 2) * n / (n - 1))
+    deviation = np.sqrt(distribution.expect(lambda x: (x - distribution.mean) ** 2) * n / (n - 1))
     if deviation == 0:
         raise ValueError("all incomes are equal, so no bandwidth can be chosen; a Kernel takes one as bandwidth=")
     quartile_range = (quartiles[1] - quartiles[0]) / 1.349
     tied = quartile_range <= 1e-6 * np.abs(quartiles).max()
     return float(deviation if tied else min(deviation, quartile_range))
+
+
+def gaussian_density(sample: Sample, income: float, bandwidth: float | None = None) -> float:
+    """A Gaussian kernel estimate of the density, by default with Silverman's bandwidth for the effective size."""
+    n = sample.effective_size
+    width = bandwidth or 0.9 * spread(sample, n) * n**-0.2
+    return sample.expect(lambda x: np.exp(-(((x - income) / width) ** 2) / 2)) / (width * np.sqrt(2 * np.pi))
 
 
 def _pair_distances(incomes: Array, masses: Array) -> tuple[Array, Array]:

@@ -2,14 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .arrays import Array, Values, like_input, shares
 
 Function: TypeAlias = Callable[[Array], Array]
-_Result = TypeVar("_Result")
 
 
 class Distribution(ABC):
@@ -37,23 +36,25 @@ class Distribution(ABC):
 
     def lorenz(self, p: Any) -> Values:
         """The share of all income that the poorest fraction p receives."""
-        return self.generalized_lorenz(p) / self._positive_mean()
+        return self.generalized_lorenz(p) / positive_mean(self)
 
     def truncate(self, p: float) -> "Distribution":
-        """The distribution of the poorest fraction p; a sample's row at the cut is split."""
+        """The distribution of the poorest fraction p; a sample's rows at the cut are split in equal proportion."""
         if not 0 < p <= 1:
             raise ValueError(f"the truncation point must be above 0 and at most 1, not {p!r}")
         return self if p == 1 else self._truncate(p)
 
-    def _positive_mean(self) -> float:
-        if not self.mean > 0:
-            advice = self._remedy() if self.quantile(0) < 0 else ""
-            raise ValueError(f"relative measures need a positive mean income, not {self.mean:g}{advice}")
-        return self.mean
+    @abstractmethod
+    def expect(self, function: Function) -> float:
+        """The mean of a function of income. The function takes and returns an array."""
 
-    def _remember(self, what: str, given: object, work: Callable[[], _Result]) -> _Result:  # noqa: ARG002
-        """The result of some work, which a sample keeps."""
-        return work()
+    @abstractmethod
+    def atoms(self) -> tuple[Array, Array]:
+        """Ascending incomes and their probabilities: the rows of a sample, else quadrature nodes."""
+
+    @abstractmethod
+    def welfare_loss(self, excess: Function, slope: Function) -> float:
+        """The mean less the integral of Q d(phi), given phi(p) - p and the slope of phi."""
 
     def _negatives(self) -> str:
         """Describe the negative incomes, for an error message."""
@@ -75,14 +76,21 @@ class Distribution(ABC):
     @abstractmethod
     def _truncate(self, p: float) -> "Distribution": ...
 
-    @abstractmethod
-    def _atoms(self) -> tuple[Array, Array]:
-        """Ascending incomes and their probabilities: the rows of a sample, else quadrature nodes."""
 
-    @abstractmethod
-    def _expect(self, function: Function) -> float:
-        """The mean of `function` of income."""
+def positive_mean(distribution: Distribution) -> float:
+    """The mean, by which a relative measure divides."""
+    if not distribution.mean > 0:
+        advice = distribution._remedy() if distribution.quantile(0) < 0 else ""
+        raise ValueError(f"relative measures need a positive mean income, not {distribution.mean:g}{advice}")
+    return distribution.mean
 
-    @abstractmethod
-    def _welfare_loss(self, excess: Function, slope: Function) -> float:
-        """The mean less the integral of Q d(phi), given phi(p) - p and the slope of phi."""
+
+def about_negatives(distribution: Distribution) -> str:
+    """The end of a message: how many incomes are negative, and how to be rid of them."""
+    return distribution._negatives() + distribution._remedy()
+
+
+def refuse_negatives(distribution: Distribution, measure: str) -> None:
+    """Raise an error if any income is negative."""
+    if distribution.quantile(0) < 0:
+        raise ValueError(f"{measure} is not defined for negative incomes, and {about_negatives(distribution)}")

@@ -1,6 +1,6 @@
 """Which rows of incomes and weights are used, and how many are left out for each reason."""
 
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, cast
 
 import numpy as np
 
@@ -15,6 +15,11 @@ class Cleaning(TypedDict, total=False):
     missing: Literal["raise", "drop"]
     negatives: Literal["keep", "zero", "drop"]
     zeros: Literal["keep", "drop"]
+
+
+def take_cleaning(options: dict[str, Any]) -> Cleaning:
+    """Remove the cleaning options from a function's keywords, and return them."""
+    return cast(Cleaning, {name: options.pop(name) for name in CHOICES if name in options})
 
 
 def clean(

@@ -90,7 +90,7 @@ class Grouped(Smooth):
 
         lowest = m[0] - 2 * (cuts[0] - m[0])
         lower = np.concatenate([[lowest if m[0] < 0 else max(lowest, 0.0)], cuts[:-1]])
-        turns = self._edges[:-2] + np.diff(self._edges[:-1]) * share_below_mean(lower, m[:-1], cuts)
+        turns = self._edges[:-2] + np.diff(self._edges[:-1]) * _share_below_mean(lower, m[:-1], cuts)
         self._body = Polyline(
             np.append(np.column_stack([self._edges[:-2], turns]), self._edges[-2]),
             np.append(np.column_stack([lower, m[:-1]]), cuts[-1]),
@@ -115,6 +115,11 @@ class Grouped(Smooth):
         if self._cutoffs is not None:
             table["up_to"] = np.append(self._cutoffs, np.inf)
         return html_table(table[table["population_share"] > 0], index=False)
+
+    @property
+    def edges(self) -> Array:
+        """The population shares at which the groups meet, from 0 to 1."""
+        return self._edges.copy()
 
     @cached_property
     def mean(self) -> float:
@@ -150,6 +155,27 @@ def _settle_empty_groups(means: Array, sizes: Array, cutoffs: Array | None) -> t
     return np.where(sizes > 0, means, np.append(cutoffs, cutoffs[-1])), sizes, cutoffs
 
 
-def share_below_mean(lower: Array, mean: Array, upper: Array) -> Array:
+def _share_below_mean(lower: Array, mean: Array, upper: Array) -> Array:
     """The weight on `lower` that makes a mix of `lower` and `upper` average `mean`."""
     return np.divide(upper - mean, upper - lower, out=np.ones_like(mean), where=upper > lower)
+
+
+def least_unequal(groups: Grouped) -> tuple[Array, Array]:
+    """The incomes and shares of the most equal population with these groups: everyone has their group's mean."""
+    return groups._means, np.diff(groups._edges)
+
+
+def most_unequal(groups: Grouped) -> tuple[Array, Array, float]:
+    """The most unequal population with these groups, which must have no negative mean.
+
+    Each group is split between its cut-offs or, if these are unknown, between its neighbours' means. The result
+    is these incomes, the ranks that separate them, and the income per head that is left for one person at the top.
+    """
+    means, edges, cutoffs = groups._means, groups._edges, groups._cutoffs
+    sizes = np.diff(edges)
+    floor = np.append(0.0, means[:-1] if cutoffs is None else cutoffs)
+    ceiling = means[1:] if cutoffs is None else cutoffs
+    turns = edges[:-2] + sizes[:-1] * _share_below_mean(floor[:-1], means[:-1], ceiling)
+    incomes = np.append(np.column_stack([floor[:-1], ceiling]), floor[-1])
+    ranks = np.append(np.column_stack([edges[:-2], turns]), edges[-2:])
+    return incomes, ranks, sizes[-1] * (means[-1] - floor[-1])

@@ -8,6 +8,7 @@ from numpy.polynomial import polynomial
 
 from .arrays import Array, Values, like_input, number
 from .bandwidth import sheather_jones
+from .base import Function
 from .cleaning import Cleaning
 from .grouped import Polyline
 from .sample import Sample, as_distribution
@@ -15,6 +16,7 @@ from .smooth import Smooth
 
 _DENSITY = np.array([0.75, 0, -0.75])
 _DISTRIBUTION = np.array([0.5, 0.75, 0, -0.25])
+_NODES = 24  # of the quadrature over one row's kernel
 
 
 class Kernel(Smooth):
@@ -51,7 +53,7 @@ class Kernel(Smooth):
         if bandwidth is None and not isinstance(source, Sample):
             raise ValueError("give bandwidth=: only a sample knows how many observations stand behind it")
         self.bandwidth = sheather_jones(source) if bandwidth is None else number(bandwidth, "bandwidth", above=0)
-        self._x, masses = source._atoms()
+        self._x, masses = source.atoms()
         # Prefix sums of powers of income would cancel. Measured from the first income of a cell one
         # bandwidth wide, every power stays below 1.
         cells = np.floor(self._x / self.bandwidth)
@@ -129,3 +131,19 @@ class Kernel(Smooth):
 
     def _integral(self, p: Array) -> Array:
         return self._table._integral(p)
+
+
+def rows_behind(kernel: Kernel) -> Sample:
+    """The sample of which a kernel estimate was made, if its rows can be matched to a design."""
+    if not (isinstance(kernel._source, Sample) and hasattr(kernel._source, "rows")):
+        raise TypeError("a design describes rows: build the Kernel on design.sample(x)")
+    return kernel._source
+
+
+def averaged_over_kernels(kernel: Kernel, function: Function) -> Array:
+    """For each row behind the estimate, a function of income averaged over the part of its kernel above the cut."""
+    average = np.zeros(kernel._x.size)
+    for node, weight in zip(*np.polynomial.legendre.leggauss(_NODES), strict=True):
+        incomes = kernel._x + kernel.bandwidth * node
+        average += weight * polynomial.polyval(node, _DENSITY) * function(incomes) * (incomes >= kernel._lower)
+    return average / (1 - kernel._lost)

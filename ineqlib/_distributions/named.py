@@ -195,7 +195,7 @@ class Dagum(Smooth):
 
 def _log_incomes(x: Any, weights: Any, cleaning: Cleaning) -> tuple[Array, Array]:
     distribution = as_distribution(x, weights, cleaning)
-    incomes, masses = distribution._atoms()
+    incomes, masses = distribution.atoms()
     if incomes[0] <= 0:
         advice = "; pass negatives='drop', zeros='drop'" if isinstance(distribution, Sample) else distribution._remedy()
         raise ValueError(f"the model needs positive incomes, but {(incomes <= 0).sum()} are zero or negative{advice}")

@@ -4,28 +4,34 @@ import copy
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any, Literal, TypeVar, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
-from .arrays import BLOCK, SHORT, Array, Positions, blocks, choice, dot, floats, number, same_rows, short_codes
+from .arrays import (
+    Array,
+    Positions,
+    choice,
+    floats,
+    label_codes,
+    number,
+    rows_by_code,
+    running_sum,
+    same_rows,
+    true_or_false,
+)
 from .base import Distribution, Function
 from .cleaning import CHOICES, Cleaning, clean
 from .display import html_row
-from .gini_sum import COUNT, gini_excess, unweighted_gini_loss
-from .passes import divide, running_sums, side_by_side, summed, taken
 from .sorting import sort_with_order
 
 ROUNDING = 1e-12
 """Relative slack that keeps rounding in cumulative weights from moving a row across a cut."""
 
-_Result = TypeVar("_Result")
-_FEW_GROUPS = 8  # up to here, a pass over the rows for each group is faster than a sort
 
-
-class Deferred:
-    """A sample that is built when it is first needed."""
+class _Population:
+    """The sample of which a domain is a part. Only a poverty line needs it, so it is built when first asked for."""
 
     def __init__(self, build: Callable[[], "Sample"]) -> None:
         self._build = build
@@ -34,9 +40,9 @@ class Deferred:
     def sample(self) -> "Sample":
         return self._build()
 
-    def then(self, change: Callable[["Sample"], "Sample"]) -> "Deferred":
-        """What `change` will make of that sample."""
-        return Deferred(partial(self._changed, change))
+    def then(self, change: Callable[["Sample"], "Sample"]) -> "_Population":
+        """The population after the same change as its domain has had."""
+        return _Population(partial(self._changed, change))
 
     def _changed(self, change: Callable[["Sample"], "Sample"]) -> "Sample":
         return change(self.sample)
@@ -57,6 +63,8 @@ class Sample(Distribution):
     ----------
     incomes, weights
         The incomes in ascending order, and their weights scaled to sum to 1.
+    rows, input_size
+        Where each of those incomes stood in the input, and how many rows the input had.
     dropped
         How many rows were left out, by reason.
 
@@ -69,168 +77,34 @@ class Sample(Distribution):
 
     incomes: Array
     weights: Array
+    rows: Positions
+    input_size: int
     dropped: dict[str, int]
-    _rows: Positions  # where each sorted income stood in the input
-    _input_size: int
-    _part_of: tuple[Positions, int] | None = None  # where the input stands in a larger table, and that table's size
-    _population: Deferred | None = None  # for a domain, the sample of which it is a part
-    _weighted_by: object = None  # a design whose weights these are known to be
-    _memory: dict[str, Any]  # what was worked out from the rows and weights; copies share it
+    _table: tuple[Positions, int] | None = None  # where the input stands in a larger table, and that table's size
+    _population: _Population | None = None
 
     def __init__(self, x: Any, *, weights: Any = None, **cleaning: Unpack[Cleaning]) -> None:
-        self._build(x, weights, cleaning, keep_rows=True)
-
-    def _build(self, x: Any, weights: Any, cleaning: Cleaning, keep_rows: bool) -> None:
         same_rows(x, weights, "incomes and weights")
         x = floats(x, "incomes")
-        self._input_size = x.size
-        if weights is None and not keep_rows and not cleaning and x.size:
-            ordered = np.sort(x)
-            if np.isfinite(ordered[0]) and np.isfinite(ordered[-1]):  # a missing income would stand last
-                self.dropped = {}
-                self._set(ordered, None)
-                return
+        self.input_size = x.size
         x, w, kept, self.dropped = clean(x, None if weights is None else floats(weights, "weights"), cleaning)
-        if w is None and not keep_rows:
-            self._set(np.sort(x), None)
-            return
         x, order = sort_with_order(x)
-        self._rows = order if kept is None else kept[order]
-        self._set(x, None if w is None else taken(w, order))
+        self.rows = order if kept is None else kept[order]
+        self._set(x, None if w is None else w[order])
 
     def _set(self, incomes: Array, weights: Array | None) -> None:
-        """Take ownership of sorted incomes and their positive weights."""
+        """Take ownership of sorted incomes and their weights."""
         if weights is None:
             weights = np.broadcast_to(1 / incomes.size, incomes.shape)
         else:
-            divide(weights, weights.max())  # equal weights become exactly 1, and no sum overflows
-            self._cumulative = np.cumsum(weights)
-            total = self._cumulative[-1]
-            divide(weights, total)
-            divide(self._cumulative, total)
+            weights /= weights.max()  # equal weights become exactly 1, and no sum overflows
+            self.ranks = np.cumsum(weights)
+            weights /= self.ranks[-1]
+            self.ranks /= self.ranks[-1]
+            if weights.min() < 0:  # as in some replicates
+                self.ranks = np.clip(self.ranks, ROUNDING, 1)
         incomes.flags.writeable = weights.flags.writeable = False
-        self.incomes, self.weights, self._memory = incomes, weights, {}
-
-    @property
-    def _unweighted(self) -> bool:
-        """Whether the weights are one number, broadcast."""
-        return self.weights.strides == (0,)
-
-    @cached_property
-    def _cumulative(self) -> Array:
-        """The share of the population up to each row. Weights set it; without them it is built on first use."""
-        return np.arange(1.0, self.size + 1) / self.size
-
-    def _ranks(self, at: slice) -> Array:
-        """A block of `_cumulative`, which an unweighted sample need not store."""
-        if "_cumulative" in vars(self):
-            return self._cumulative[at]
-        return (at.start + COUNT[: at.stop - at.start]) / self.size
-
-    def _reweighted(self, weights: Array) -> "Sample":
-        """The same sorted rows under other weights, with no new sort. A replicate may have some negative ones."""
-        if not weights.sum() > 0:
-            raise ValueError("no row has a positive weight" if weights.min() == 0 else "the total weight is negative")
-        kept = weights != 0  # flatnonzero is far slower on floats
-        other = self._subset(slice(kept.size) if kept.all() else np.flatnonzero(kept), weights)
-        if weights.min() < 0:
-            other._cumulative = np.clip(other._cumulative, ROUNDING, 1)
-        return other
-
-    def _scaled(self, factors: Callable[[Positions], Any]) -> "Sample":
-        """The sample, and the population of a domain, with the weights times a factor for each row of the input."""
-        other = self._reweighted(self.weights * factors(self._rows))
-        other._population = self._population and self._population.then(lambda whole: whole._scaled(factors))
-        return other
-
-    def _as_domain_of(self, whole: "Sample") -> "Sample":
-        """Mark a new sample as a part of `whole`, or of the population behind that."""
-        self._population = whole._population or Deferred(partial(copy.copy, whole))
-        return self
-
-    def _domain(self, inside: Any) -> "Sample":
-        """The rows for which `inside`, with one value for each row of the input, is true."""
-        return self._reweighted(self.weights * inside[self._rows])._as_domain_of(self)
-
-    def _cleaned(self, cleaning: Cleaning) -> "Sample":
-        """The sample under further cleaning options, with no new sort."""
-        incomes, _, kept, dropped = clean(self.incomes, None, cleaning)
-        if kept is None:
-            other = copy.copy(self)
-        else:
-            other = self._subset(kept, self.weights)
-            other.incomes, incomes.flags.writeable = incomes, False
-            other.dropped = dict(Counter(self.dropped) + Counter(dropped))
-        other._population = self._population and self._population.then(partial(Sample._cleaned, cleaning=cleaning))
-        return other
-
-    def _subset(self, kept: Positions | slice, weights: Array) -> "Sample":
-        """The sorted rows at the ascending positions `kept`, each with its entry in `weights`."""
-
-        def of_kept(values: Any) -> Any:
-            return values[kept] if isinstance(kept, slice) else taken(values, kept)
-
-        other = Sample.__new__(Sample)
-        other._set(of_kept(self.incomes), weights[kept].copy() if isinstance(kept, slice) else of_kept(weights))
-        other.dropped, other._input_size, other._part_of = self.dropped, self._input_size, self._part_of
-        other._population = self._population
-        other._weighted_by = self._weighted_by if weights is self.weights else None
-        if hasattr(self, "_rows"):
-            other._rows = of_kept(self._rows)
-        return other
-
-    def _remember(self, what: str, given: object, work: Callable[[], _Result]) -> _Result:
-        """The result of some work on these rows and weights, which is done again only if `given` is another object."""
-        if what not in self._memory or self._memory[what][0] is not given:
-            self._memory[what] = given, work()
-        return self._memory[what][1]
-
-    def _in_whole(self) -> "Sample":
-        """The same sample, placed in the larger table if its input was a part of one."""
-        if (part_of := self._part_of) is None:
-            return self
-
-        def placed() -> Sample:
-            other = copy.copy(self)
-            other._rows, other._input_size = part_of[0][self._rows], part_of[1]
-            other._part_of, other._population, other._memory = None, None, {}
-            return other
-
-        other = copy.copy(self._remember("in whole", part_of, placed))
-        other._population = self._population and self._population.then(Sample._in_whole)
-        return other
-
-    def positive(self) -> "Sample":
-        """The rows with an income above zero. There is no new sort, and the rows keep their place in a design."""
-        if self.incomes[-1] <= 0:
-            raise ValueError("no income is above zero")
-        first = np.searchsorted(self.incomes, 0, side="right")
-        return self._subset(slice(first, None), self.weights) if first else self
-
-    def split(self, labels: Any, *, missing: Literal["raise", "drop"] = "raise") -> dict[Any, "Sample"]:
-        """A sample for each label, in the labels' order, given one label for each row of the input.
-
-        There is no new sort, and the rows keep their place in a design. A label with no row in use is left out.
-        """
-        choice(missing, "missing", CHOICES["missing"])
-        grouping = self._grouping(labels, "the grouping")
-        if grouping.unlabelled:
-            if missing == "raise":
-                raise ValueError(
-                    f"{grouping.unlabelled} rows have a missing group; pass missing='drop' to leave them out"
-                )
-            return self._subset(np.flatnonzero(grouping.codes >= 0), self.weights)._as_domain_of(self).split(labels)
-        names = pd.Index(grouping.names, tupleize_cols=False).tolist()
-        return {names[code]: copy.copy(part)._as_domain_of(self) for code, part in grouping.samples(self).items()}
-
-    def _grouping(self, labels: Any, name: str) -> "Grouping":
-        """The group of each sorted row. The last grouping is kept, since the next measure is likely to share it."""
-        codes, names = short_codes(labels, name, self._input_size)
-        last = self._memory.get("grouping")
-        if last is None or not np.array_equal(last.given, codes):
-            last = self._memory["grouping"] = Grouping(codes.copy(), taken(codes, self._rows))
-        last.names = names
-        return last
+        self.incomes, self.weights = incomes, weights
 
     def __repr__(self) -> str:
         return f"Sample({self.size} rows, mean {self.mean:g})"
@@ -248,39 +122,50 @@ class Sample(Distribution):
     @cached_property
     def effective_size(self) -> float:
         """Kish's effective sample size: the size at which an unweighted mean would be as precise."""
-        return float(1 / summed(lambda at: np.square(self.weights[at]).sum(), self.size))
+        return float(1 / np.square(self.weights).sum())
+
+    @cached_property
+    def ranks(self) -> Array:
+        """The share of the population in the rows up to and including each of `incomes`."""
+        return np.arange(1.0, self.size + 1) / self.size  # weights, if there are any, have set it already
 
     @cached_property
     def mean(self) -> float:
         """Mean income."""
-        return float(min(max(self._expect(lambda x: x), self.incomes[0]), self.incomes[-1]))
+        return float(min(max(self.incomes @ self.weights, self.incomes[0]), self.incomes[-1]))
+
+    def expect(self, function: Function) -> float:
+        """The mean of a function of income. The function takes and returns an array."""
+        return float(function(self.incomes) @ self.weights)
+
+    def atoms(self) -> tuple[Array, Array]:
+        """The incomes and their weights."""
+        return self.incomes, self.weights
+
+    def welfare_loss(self, excess: Function, slope: Function) -> float:  # noqa: ARG002
+        """The sum of phi(F) - F over the gaps between neighbouring incomes. No term cancels another."""
+        return float(excess(self.ranks[:-1]) @ np.diff(self.incomes))
 
     @cached_property
     def _partial_means(self) -> Array:
-        return running_sums(lambda at: self.weights[at] * self.incomes[at], self.size)
-
-    def _position(self, p: Array) -> Positions:
-        return np.searchsorted(self._cumulative, p * (1 - ROUNDING))
-
-    def _share_before(self, position: Positions) -> Array:
-        return np.where(position > 0, self._cumulative[position - 1], 0.0)
+        return running_sum(self.weights * self.incomes)
 
     def _quantile(self, p: Array) -> Array:
-        return np.where(p == 1, self.incomes[-1], self.incomes[self._position(p)])
+        return np.where(p == 1, self.incomes[-1], self.incomes[row_at(self, p)])
 
     def _cdf(self, income: Array) -> Array:
-        return self._share_before(np.searchsorted(self.incomes, income, side="right"))
+        return share_before(self, np.searchsorted(self.incomes, income, side="right"))
 
     def _integral(self, p: Array) -> Array:
-        row = self._position(p)
-        below = self._partial_means[row] + (p - self._share_before(row)) * self.incomes[row]
+        row = row_at(self, p)
+        below = self._partial_means[row] + (p - share_before(self, row)) * self.incomes[row]
         return np.where(p == 1, self.mean, below)
 
     def _truncate(self, p: float) -> "Sample":
-        row = self._position(np.asarray(p))
-        weights = self.weights[: row + 1].copy()
-        weights[row] = p - self._share_before(row)
-        return self._reweighted(weights)._as_domain_of(self)
+        start, end = rows_with(self, self.quantile(p))
+        weights = self.weights[:end].copy()
+        weights[start:] *= (p - share_before(self, start)) / weights[start:].sum()
+        return self._subset(np.arange(end), weights).as_domain_of(self)
 
     def _negatives(self) -> str:
         return f"{np.searchsorted(self.incomes, 0)} of {self.size} incomes are negative"
@@ -288,64 +173,145 @@ class Sample(Distribution):
     def _remedy(self) -> str:
         return "; pass negatives='zero' or negatives='drop'"
 
-    def _atoms(self) -> tuple[Array, Array]:
-        return self.incomes, self.weights
+    # Further columns of the same rows, and samples made from this one. None needs a new sort, and the rows keep
+    # their place in a design.
 
-    def _expect(self, function: Function) -> float:
-        if not self._unweighted:
-            return float(summed(lambda at: dot(function(self.incomes[at]), self.weights[at]), self.size))
-        equal = self.weights[:BLOCK].copy()  # without weights, one block of them serves for all
-        return float(sum(dot(function(self.incomes[at]), equal[: at.stop - at.start]) for at in blocks(self.size)))
+    def column(self, values: Any, name: str = "the column") -> Any:
+        """Values given for each row of the input, such as another income, in the order of `incomes`.
 
-    def _welfare_loss(self, excess: Function, slope: Function) -> float:  # noqa: ARG002
-        # Summed by parts: phi(F) - F over each gap between neighbouring incomes. No term cancels another.
-        lower, upper = self.incomes[:-1], self.incomes[1:]
-        if excess is gini_excess and lower.size > SHORT and self._unweighted:
-            return unweighted_gini_loss(lower, upper)
-        return float(summed(lambda at: dot(excess(self._ranks(at)), upper[at] - lower[at]), lower.size))
+        Examples
+        --------
+        >>> Sample([30, 10, 20]).column([3, 1, 2]).tolist()
+        [1, 2, 3]
+        """
+        if (rows := rows_in(self, len(values))) is None:
+            raise ValueError(f"{name} has {len(values)} rows where {self.input_size} are expected")
+        return values.take(rows) if isinstance(values, pd.Categorical | pd.DataFrame) else np.asarray(values)[rows]
+
+    def within(self, domain: Any) -> "Sample":
+        """The subpopulation for which `domain`, with one value for each row of the input, is true."""
+        length = self.input_size if rows_in(self, np.size(domain)) is None else np.size(domain)
+        return selected(self, self.column(true_or_false(domain, "domain", length))).as_domain_of(self)
+
+    def positive(self) -> "Sample":
+        """The rows with an income above zero."""
+        if self.incomes[-1] <= 0:
+            raise ValueError("no income is above zero")
+        return selected(self, self.incomes > 0)
+
+    def split(self, labels: Any, *, missing: Literal["raise", "drop"] = "raise") -> dict[Any, "Sample"]:
+        """A sample for each label, in the labels' order, given one label for each row of the input.
+
+        A label with no row in use is left out.
+        """
+        choice(missing, "missing", CHOICES["missing"])
+        codes, names = label_codes(labels, "the grouping", len(labels))
+        codes = self.column(codes, "the grouping")
+        if unlabelled := np.count_nonzero(codes < 0):
+            if missing == "raise":
+                raise ValueError(f"{unlabelled} rows have a missing group; pass missing='drop' to leave them out")
+            return selected(self, codes >= 0).as_domain_of(self).split(labels)
+        members = zip(pd.Index(names, tupleize_cols=False).tolist(), rows_by_code(codes, len(names)), strict=True)
+        return {name: selected(self, rows).as_domain_of(self) for name, rows in members if rows.size}
+
+    @property
+    def population(self) -> "Sample":
+        """For a domain or a group, the whole of which it is a part; otherwise the sample itself."""
+        return self._population.sample if self._population else self
+
+    def as_domain_of(self, whole: "Sample | Callable[[], Sample]") -> "Sample":
+        """The same rows as a part of `whole`: a sample, or a function that builds one when it is needed."""
+        other = copy.copy(self)
+        other._population = _Population(partial(_population_of, whole))
+        return other
+
+    def _subset(self, kept: Positions, weights: Array) -> "Sample":
+        """The sorted rows at the ascending positions `kept`, with these weights."""
+        other = Sample.__new__(Sample)
+        other._set(self.incomes[kept], weights)
+        other.dropped, other.input_size = self.dropped, self.input_size
+        other._table, other._population = self._table, self._population
+        if hasattr(self, "rows"):
+            other.rows = self.rows[kept]
+        return other
+
+    def _cleaned(self, cleaning: Cleaning) -> "Sample":
+        """The sample under further cleaning options."""
+        incomes, _, kept, dropped = clean(self.incomes, None, cleaning)
+        if kept is None:
+            other = copy.copy(self)
+        else:
+            other = self._subset(kept, self.weights[kept])
+            other.incomes, incomes.flags.writeable = incomes, False
+            other.dropped = dict(Counter(self.dropped) + Counter(dropped))
+        other._population = self._population and self._population.then(partial(Sample._cleaned, cleaning=cleaning))
+        return other
 
 
-class Grouping:
-    """A sample's rows by group. `given` has a code for each row of the input, and `codes` for each sorted row."""
+def _population_of(whole: Sample | Callable[[], Sample]) -> Sample:
+    return (whole if isinstance(whole, Sample) else whole()).population
 
-    names: Any
-    _samples: dict[int, Sample] | None = None
-    _totals: Array | None = None
 
-    def __init__(self, given: Any, codes: Any) -> None:
-        self.given, self.codes = given, codes
-        self.unlabelled = np.count_nonzero(codes < 0)
+def is_domain(distribution: Distribution) -> bool:
+    """Whether this is a sample of a part of a population."""
+    return isinstance(distribution, Sample) and distribution._population is not None
 
-    @cached_property
-    def members(self) -> dict[int, Positions]:
-        """Where the rows of each code in use stand among the sorted ones."""
-        size = self.codes.size
-        if len(self.names) <= _FEW_GROUPS:
-            found = side_by_side(lambda code: np.flatnonzero(self.codes == code), range(len(self.names)), size)
-            return {code: rows for code, rows in enumerate(found) if rows.size}
-        by_group = np.argsort(self.codes, kind="stable")  # short integers sort in one pass
-        codes = np.arange(1, self.codes.max() + 1, dtype=self.codes.dtype)
-        starts = np.searchsorted(self.codes[by_group], codes)
-        return {code: rows for code, rows in enumerate(np.split(by_group, starts)) if rows.size}
 
-    def samples(self, whole: Sample) -> dict[int, Sample]:
-        """The part of the sample that has each code in use."""
-        if self._samples is None:
-            parts = side_by_side(lambda rows: whole._subset(rows, whole.weights), self.members.values(), whole.size)
-            self._samples = dict(zip(self.members, parts, strict=True))
-        return self._samples
+def row_at(sample: Sample, p: Any) -> Any:
+    """The position of the sorted row that holds the rank p."""
+    return np.searchsorted(sample.ranks, p * (1 - ROUNDING))
 
-    def totals(self, whole: Sample) -> Array:
-        """By code: the number of rows, their weight, and their weighted income."""
 
-        def of_block(at: slice) -> Array:
-            codes, weights = self.codes[at].astype(np.intp), whole.weights[at]
-            added = None, weights, weights * whole.incomes[at]
-            return np.array([np.bincount(codes, each, len(self.names)) for each in added])
+def share_before(sample: Sample, position: Any) -> Array:
+    """The weight of the sorted rows before a position."""
+    return np.where(position > 0, sample.ranks[position - 1], 0.0)
 
-        if self._totals is None:
-            self._totals = summed(of_block, whole.size)
-        return self._totals
+
+def rows_with(sample: Sample, income: float) -> tuple[int, int]:
+    """Where the sorted rows with exactly this income start, and where they end."""
+    return int(np.searchsorted(sample.incomes, income)), int(np.searchsorted(sample.incomes, income, side="right"))
+
+
+def rows_in(sample: Sample, size: int) -> Positions | None:
+    """Where the sorted rows stand in a table of this size: their input, or the table of which that was a part."""
+    if size == sample.input_size:
+        return sample.rows
+    return sample._table[0][sample.rows] if sample._table and size == sample._table[1] else None
+
+
+def placed(sample: Sample, positions: Positions, size: int) -> Sample:
+    """The same sample, knowing that its input stands at these positions in a table of this size."""
+    other = copy.copy(sample)
+    other._table = positions, size
+    return other
+
+
+def selected(sample: Sample, kept: Any) -> Sample:
+    """Some of the sorted rows, given as true or false for each, or as ascending positions."""
+    positions = np.flatnonzero(kept) if kept.dtype == bool else kept
+    if positions.size == 0:
+        raise ValueError("no row has a positive weight")
+    return sample if positions.size == sample.size else sample._subset(positions, sample.weights[positions])
+
+
+def reweighted(sample: Sample, factors: Callable[[Sample], Any]) -> Sample:
+    """The sample, and the population of a domain, with each weight times a factor. Some factors may be negative."""
+    weights = sample.weights * factors(sample)
+    if not weights.sum() > 0:
+        raise ValueError("no row has a positive weight" if weights.min() == 0 else "the total weight is negative")
+    kept = np.flatnonzero(weights != 0)
+    other = sample._subset(kept, weights[kept])
+    other._population = sample._population and sample._population.then(partial(reweighted, factors=factors))
+    return other
+
+
+def sorted_by(sample: Sample, values: Array) -> Sample:
+    """The sample of other values of the same rows. Its input is the first sample's sorted rows."""
+    other = Sample.__new__(Sample)
+    ordered, other.rows = sort_with_order(values)
+    other.dropped, other.input_size = {}, sample.size
+    other._set(ordered, sample.weights[other.rows])
+    return other
 
 
 def as_distribution(x: Any, weights: Any = None, cleaning: Cleaning | None = None) -> Distribution:
@@ -355,8 +321,13 @@ def as_distribution(x: Any, weights: Any = None, cleaning: Cleaning | None = Non
             refused = "weights" if isinstance(x, Sample) else "weights or cleaning options"
             raise TypeError(f"a {type(x).__name__} takes no {refused}: give them when building it")
         return x._cleaned(cleaning) if cleaning and isinstance(x, Sample) else x
-    sample = Sample.__new__(Sample)
-    sample._build(x, weights, cleaning or {}, keep_rows=False)
+    if weights is not None:
+        return Sample(x, weights=weights, **(cleaning or {}))
+    # Nothing is matched to these rows, so a plain sort will do, and the sample has no `rows`.
+    sample, x = Sample.__new__(Sample), floats(x, "incomes")
+    incomes, _, _, sample.dropped = clean(x, None, cleaning or {})
+    sample.input_size = x.size
+    sample._set(np.sort(incomes), None)
     return sample
 
 

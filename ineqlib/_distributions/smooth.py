@@ -53,18 +53,18 @@ class Smooth(Distribution):
         kept = slice(first if p[first, 0] < 1e-12 else 0, None)
         return p[kept], incomes[kept], weights[kept]
 
-    def _atoms(self) -> tuple[Array, Array]:
+    def atoms(self) -> tuple[Array, Array]:
         _, incomes, weights = self._nodes
         inside = (weights > 1e-15).ravel()
         return np.maximum.accumulate(incomes.ravel()[inside]), weights.ravel()[inside]
 
-    def _expect(self, function: Function) -> float:
+    def expect(self, function: Function) -> float:
         _, incomes, weights = self._nodes
         with np.errstate(over="ignore"):
             panels = (function(incomes) * weights).sum(axis=1)
         return float(panels.sum() + _beyond(panels[0], panels[1]) + _beyond(panels[-1], panels[-2]))
 
-    def _welfare_loss(self, excess: Function, slope: Function) -> float:  # noqa: ARG002
+    def welfare_loss(self, excess: Function, slope: Function) -> float:  # noqa: ARG002
         p, incomes, weights = self._nodes
         top = slope(np.ones(1))[0]  # taken out of the integral, so that a heavy tail does not matter
         return float(self.mean * (1 - top) - (weights * incomes * (slope(p) - top)).sum())

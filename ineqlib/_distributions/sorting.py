@@ -3,7 +3,6 @@
 import numpy as np
 
 from .arrays import Array, Positions
-from .passes import by_block, side_by_side, taken, threads_for
 
 _PLAIN_BELOW = 4096
 _BLOCK = 1 << 16
@@ -19,30 +18,15 @@ def sort_with_order(x: Array) -> tuple[Array, Positions]:
         order = np.argsort(x)
         return x[order], order
     low_bits = (1 << (x.size - 1).bit_length()) - 1
-    keys = np.empty(x.size, dtype=np.int64)
-
-    def add_keys(at: slice) -> None:
-        block = np.bitwise_and(x[at].view(np.int64), ~low_bits, out=keys[at])
-        block |= np.arange(at.start, at.stop)
-
-    by_block(add_keys, x.size)
-    _sort(keys)
+    keys = x.view(np.int64) & ~low_bits
+    keys |= np.arange(x.size)
+    keys.sort()
     negatives = keys[: np.searchsorted(keys, 0)]
     negatives[:] = negatives[::-1]  # as integers, negative floats sort in reverse
     keys &= low_bits
-    ordered = taken(x, keys)
+    ordered = x[keys]
     _repair_near_ties(ordered, keys, low_bits)
     return ordered, keys
-
-
-def _sort(keys: Positions) -> None:
-    """Sort in place. Given two cores, each takes a half."""
-    if threads_for(keys.size) == 1:
-        keys.sort()
-        return
-    half = keys.size // 2
-    keys.partition(half)
-    side_by_side(np.ndarray.sort, (keys[:half], keys[half:]), keys.size)
 
 
 def _repair_near_ties(ordered: Array, order: Positions, low_bits: int) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._distributions.arrays import Array, dot
+from .._distributions.arrays import Array
 
 _FEW_ROWS_FROM = (30, 400, 900, 1600, 2500)  # the sample sizes from which 1, 2, 3, 4 and 5 rows are a few
 
@@ -13,6 +13,10 @@ HEAVY_TAIL = (
     "Such intervals miss more often than their level says, mostly by lying too low."
 )
 AT_THE_END = "Too few rows lie beyond the quantile: its interval stops at the sample's last income, and is too short."
+FOLDED = (
+    "With over 1,048,576 clusters or unclustered rows, the terms of the error are added up in random groups. The "
+    "error of a difference, or of what rests on a quantile, is then off by chance: typically by 0.3%, seldom by 1%."
+)
 
 
 def each_once(*caveats: Sequence[str]) -> tuple[str, ...]:
@@ -25,14 +29,10 @@ def few_rows(size: int) -> int:
     return sum(size >= least for least in _FEW_ROWS_FROM)
 
 
-def could_rest_on_few_rows(size: int, largest: float, squares: float) -> bool:
-    """Whether a few contributions as large as the largest would give over half of the sum of squares."""
-    return bool(few_rows(size) * largest**2 > squares / 2)
-
-
 def rests_on_few_rows(contributions: Array) -> bool:
     """Whether a few rows give over half of the sum of squared contributions."""
-    count, squares = few_rows(contributions.size), dot(contributions, contributions)
-    if not could_rest_on_few_rows(contributions.size, max(contributions.max(), -contributions.min()), squares):
+    count, squares = few_rows(contributions.size), contributions @ contributions
+    largest = max(contributions.max(), -contributions.min())
+    if not count * largest**2 > squares / 2:  # the usual case, which needs no search for the largest few
         return False
     return bool(np.partition(contributions**2, -count)[-count:].sum() > squares / 2)

@@ -8,9 +8,23 @@ import numpy as np
 import pandas as pd
 
 from .._distributions.arrays import Array, Positions, choice
-from . import folding
 
 LoneRule: TypeAlias = Literal["centre", "certainty", "average", "refuse"]
+
+MOST_TERMS = 1 << 20
+"""An estimate keeps a term for each cluster, up to this many. Beyond, they are folded into random groups."""
+_RANDOM_GROUPS = 1 << 16
+
+
+class DesignError(ValueError):
+    """A fault of a design, with advice that names an `argument` of `Design`. A command can word its own."""
+
+    def __init__(self, problem: str, argument: str, advice: str) -> None:
+        super().__init__(problem, argument, advice)
+        self.problem, self.argument, self.advice = problem, argument, advice
+
+    def __str__(self) -> str:
+        return f"{self.problem}; {self.advice}"
 
 
 class Clusters:
@@ -31,9 +45,10 @@ class Clusters:
         self.strata, self.clusters, self.lone_clusters = self._counts.size, self._stratum.size, int(self._lone.sum())
         self.degrees_of_freedom = self.clusters - self.strata
         if lone == "refuse" and self.lone_clusters:
-            raise ValueError(
-                f"{self.lone_clusters} of {self.strata} strata have a single cluster; merge them with others, "
-                "or choose lone='centre', lone='certainty' or lone='average'"
+            raise DesignError(
+                f"{self.lone_clusters} of {self.strata} strata have a single cluster",
+                "lone",
+                "merge them with others, or choose lone='centre', lone='certainty' or lone='average'",
             )
         self._varies = self._unsampled * (~self._lone | (lone == "centre"))  # the part of its variance that counts
 
@@ -56,26 +71,18 @@ class Clusters:
 
     def deviations(self, rows: Positions, weights: Array, contributions: Array) -> Array:  # noqa: ARG002
         """Terms whose squares sum to the variance of a total, given the rows' zero-sum contributions."""
-        factors = self.factors() * self.inflation(rows)
-        if self.is_simple:  # the contributions are centred already
-            terms = np.zeros(self.clusters)
-            terms[rows] = contributions * factors[0]
+        factors = np.sqrt(self._varies * self._counts / np.maximum(self._counts - 1, 1)) * self.inflation(rows)
+        if self._cluster is None and self.strata == 1:  # the contributions are the centred totals already
+            units, terms = rows, contributions * factors[0]
         else:
-            terms = self._centred_totals(rows, contributions) * factors[self._stratum]
-        return folding.folded(terms, self._random_groups) if self.clusters > folding.MOST_TERMS else terms
-
-    def factors(self) -> Array:
-        """What the centred totals of each stratum's clusters are multiplied by."""
-        return np.sqrt(self._varies * self._counts / np.maximum(self._counts - 1, 1))
-
-    @property
-    def is_simple(self) -> bool:
-        """Whether rows are drawn one by one from a single stratum."""
-        return self._cluster is None and self.strata == 1
+            units, terms = np.arange(self.clusters), self._centred_totals(rows, contributions) * factors[self._stratum]
+        if self.clusters > MOST_TERMS:
+            return _folded(terms, self._random_groups[units])
+        return np.bincount(units, terms, self.clusters)
 
     @cached_property
     def _random_groups(self) -> Any:
-        return folding.random_groups(np.arange(self.clusters))
+        return np.random.default_rng(0).integers(_RANDOM_GROUPS, size=self.clusters, dtype=np.uint16)
 
     def _centred_totals(self, rows: Positions, contributions: Array) -> Array:
         totals: Any = np.bincount(self.units(rows), contributions, self.clusters)
@@ -120,6 +127,12 @@ class Clusters:
         about_mean = np.bincount(self._stratum, squares) - np.bincount(self._stratum, totals) ** 2 / draws
         factors = np.where((draws > 1) & (self._varies > 0), draws / np.maximum(draws - 1, 1), 0)
         return max(float(about_mean @ factors), 0.0)
+
+
+def _folded(terms: Array, groups: Any) -> Array:
+    """Fewer terms with the same sum of squares, and nearly the same products with those of other estimates."""
+    sums = np.bincount(groups, terms, _RANDOM_GROUPS)
+    return sums * np.sqrt(terms @ terms / (sums @ sums or 1))
 
 
 def _fractions(fpc: Array, stratum: Positions, counts: Positions) -> Array:

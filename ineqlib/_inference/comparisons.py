@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
-from typing import Any, NamedTuple, Unpack, get_args
+from typing import Any, Literal, NamedTuple, Unpack, get_args
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,9 @@ from .._distributions.display import html_row, one_line
 from .._distributions.sample import Sample, as_distribution, observations
 from .._measures import shares
 from .._measures.dominance import Order, Relation, relation, two_distributions
-from .design import Design
-from .estimates import design_sample, estimate
-from .imputation import over_implicates
-from .linear import Linear
-from .linearisation import linearised
+from .._measures.measure import Measure
+from .design import Design, design_sample
+from .estimates import estimate
 from .uncertain import Estimate, confidence
 
 _DRAWS = 20_000
@@ -72,7 +70,7 @@ class DominanceTest:
     always holds zero. `p_ahead` tests that the first never leads, and `p_behind` that it never trails.
     """
 
-    relation: Relation
+    relation: Relation | Literal["untested"]
     points: Array
     lead: Array
     lower: Array
@@ -98,7 +96,7 @@ class DominanceTest:
 def dominance_test(
     x: Any,
     y: Any,
-    designs: tuple[Design, Design],
+    designs: tuple[Design | None, Design | None],
     order: Order = "lorenz",
     *,
     points: int = 19,
@@ -110,7 +108,7 @@ def dominance_test(
 
     Pass one design twice for two incomes of the same households, or for two domains from `design.sample`.
     The band's width is the quantile of the largest studentised error along the curve, in 20,000 seeded draws
-    from a multivariate t.
+    from a multivariate t. If a `Sample` has None for its design, as a summary has, the relation is "untested".
     """
     choice(order, "order", get_args(Order))
     samples = design_sample(x, designs[0], **cleaning), design_sample(y, designs[1], **cleaning)
@@ -121,6 +119,8 @@ def dominance_test(
         at = np.unique((samples[0].quantile(at) + samples[1].quantile(at)) / 2)
     lead = _curve(samples[0], designs[0], order, at) - _curve(samples[1], designs[1], order, at)
     se = lead.se
+    if None in designs:
+        return DominanceTest("untested", at, lead.value, se, se, np.nan, np.nan)
     if np.isnan(se).any():
         raise ValueError("the design has too few clusters for a test")
     unit = np.where(se > 1e-10 * se.max(), se, np.inf)  # where the curves cannot vary they give no evidence
@@ -144,19 +144,17 @@ def _student_draws(size: int, freedom: float, seed: int) -> Array:
     return np.ascontiguousarray((normal / np.sqrt(generator.chisquare(freedom, (_DRAWS, 1)) / freedom)).T)
 
 
-def _curve(sample: Sample, design: Design, order: Order, at: Array) -> Estimate:
+def _curve(sample: Sample, design: Design | None, order: Order, at: Array) -> Estimate:
     """The curve of an order, signed so that higher is better."""
     if order in ("lorenz", "generalized_lorenz"):
         return estimate(getattr(shares, order), sample, design, p=at)
     power = get_args(Order).index(order)
 
-    def on_one_implicate(rows: Sample, own: Design | None) -> Estimate:
+    def terms(rows: Sample) -> Array:
         shortfall = np.subtract.outer(at, rows.incomes)
-        terms = -np.where(shortfall >= 0, shortfall**power, 0) / max(power, 1)
-        curve = terms @ rows.weights
-        return linearised(curve, map(Linear.of, curve, terms), rows, own) if own else Estimate(curve)
+        return -np.where(shortfall >= 0, shortfall**power, 0) / max(power, 1)
 
-    return over_implicates(on_one_implicate, sample, design)
+    return estimate(Measure(lambda rows: terms(rows) @ rows.weights, terms), sample, design)
 
 
 def kolmogorov_smirnov(

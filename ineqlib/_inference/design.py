@@ -10,10 +10,11 @@ import pandas as pd
 from .._distributions.arrays import Array, Positions, floats, label_codes, same_rows, true_or_false
 from .._distributions.cleaning import Cleaning
 from .._distributions.display import html_row, one_line
-from .._distributions.sample import Deferred, Sample
-from . import folding
-from .clusters import Clusters, LoneRule
+from .._distributions.sample import Sample, as_rows, placed, reweighted, rows_in
+from .clusters import Clusters, DesignError, LoneRule
 from .replicates import Replicates, as_table
+
+__all__ = ["Design", "DesignError", "design_sample"]
 
 
 class Design:
@@ -117,25 +118,29 @@ class Design:
     def _repr_html_(self) -> str:
         return html_row(self._described())
 
-    def sample(self, x: Any, *, domain: Any = None, **cleaning: Unpack[Cleaning]) -> Sample:
+    def sample(self, x: Any, *, domain: Any = None, rows: Any = None, **cleaning: Unpack[Cleaning]) -> Sample:
         """The incomes `x` under this design's weights, sorted once for many estimates.
 
-        `domain` is true for the rows of a subpopulation; the other rows stay in the design.
+        `domain` is true for the rows of a subpopulation; the other rows stay in the design. If `x` and `domain` are
+        those of only some of the design's rows, `rows` gives their positions.
         """
-        same_rows(x, self._given, "incomes and the design's weights")
+        if rows is None:
+            same_rows(x, self._given, "incomes and the design's weights")
+        weights = self.weights if rows is None else self.weights[rows]
+        positions = None if rows is None else np.arange(self.weights.size)[rows]
+        build = partial(_placed_sample, positions=positions, size=self.weights.size, cleaning=cleaning)
         if domain is None:
-            return Sample(x, weights=self.weights, **cleaning)
+            return build(x, weights)
         same_rows(x, domain, "incomes and domain")
-        inside = true_or_false(domain, "domain", self.weights.size)
-        sample = Sample(x, weights=self.weights * inside, **cleaning)
-        sample._population = Deferred(partial(Sample, x, weights=self.weights, **cleaning))
-        return sample
+        part = build(x, weights * true_or_false(domain, "domain", weights.size))
+        kept = floats(x, "incomes").copy()  # the caller may change x before the population is needed
+        return part.as_domain_of(partial(build, kept, weights))
 
-    def _of_rows(self, rows: Positions) -> "Design":
-        """The design as seen from some of its rows. It keeps all its clusters, strata and degrees of freedom."""
+    def of_rows(self, rows: Positions) -> "Design":
+        """The design of the rows at these positions. It keeps all its clusters and strata."""
         part = copy.copy(self)
         part.weights, part._given = self.weights[rows], None
-        part._position = self._placed(rows)
+        part._position = rows if self._position is None else self._position[rows]
         part._implicate = None if self._implicate is None else self._implicate[rows]
         return part
 
@@ -151,27 +156,10 @@ class Design:
             raise ValueError("a design with implicates works through estimate(), which takes any function of a Sample")
         return self._schemes[0]
 
-    def _placed(self, rows: Positions) -> Positions:
-        """Where rows of the design stand in its scheme."""
+    def _placed(self, sample: Sample) -> Positions:
+        """Where a sample's sorted rows stand in the scheme."""
+        rows: Any = rows_in(sample, self.weights.size)
         return rows if self._position is None else self._position[rows]
-
-    def _shows_no_variation(self, sample: Sample) -> bool:
-        scheme = self._scheme
-        if isinstance(scheme, Clusters) and scheme.is_simple:
-            return sample.size == 1
-        return scheme.shows_no_variation(self._placed(sample._rows))
-
-    @property
-    def _factor_of_folded_rows(self) -> float | None:
-        """If the rows are so many single draws that their terms are folded, the factor on each."""
-        scheme = self._scheme
-        if isinstance(scheme, Clusters) and scheme.is_simple and scheme.clusters > folding.MOST_TERMS:
-            return float(scheme.factors()[0])
-        return None
-
-    def _deviations(self, sample: Sample, contributions: Array) -> Array:
-        """Terms whose squares sum to the variance of a total, given the rows' zero-sum contributions."""
-        return self._scheme.deviations(self._placed(sample._rows), sample.weights, contributions)
 
     def _freedom(self, terms: Array) -> Any:
         """An estimate's degrees of freedom: with implicates, Barnard and Rubin's (1999). Their terms come last."""
@@ -185,7 +173,29 @@ class Design:
 
     def _replicate(self, sample: Sample, multipliers: Array) -> Sample:
         """A sample under one replicate's multipliers."""
-        return sample._scaled(lambda rows: multipliers[self._scheme.units(self._placed(rows))])
+        return reweighted(sample, lambda rows: multipliers[self._scheme.units(self._placed(rows))])
+
+
+def _placed_sample(x: Any, weights: Array, positions: Positions | None, size: int, cleaning: Cleaning) -> Sample:
+    sample = Sample(x, weights=weights, **cleaning)
+    return sample if positions is None else placed(sample, positions, size)
+
+
+def design_sample(x: Any, design: Design | None, domain: Any = None, **cleaning: Unpack[Cleaning]) -> Sample:
+    """Return `x` as a sample of the design's rows. A `Sample` needs no design, and then has no errors."""
+    if not (isinstance(design, Design) or (design is None and isinstance(x, Sample))):
+        raise TypeError(f"the design must be a Design, such as Design(weights), not a {type(design).__name__}")
+    if design is not None:
+        if not isinstance(x, Sample):
+            return design.sample(x, domain=domain, **cleaning)
+        if (rows := rows_in(x, design.weights.size)) is None:
+            raise ValueError("a Sample must come from this design's sample()")
+        ratios = design.weights[rows] / x.weights
+        if not 0 < ratios.max() <= ratios.min() * (1 + 2e-6):
+            raise ValueError("the Sample has other weights than the design: build it with design.sample(x)")
+        same_rows(design._given, domain, "the design's weights and domain")
+    sample = as_rows(x, None, cleaning)
+    return sample if domain is None else sample.within(domain)
 
 
 def _cluster_schemes(
@@ -227,9 +237,11 @@ def _implicate_codes(implicates: Any, repeated_ids: Any, size: int) -> Positions
         ids = _codes(repeated_ids, "repeated_ids", size)
         repeats = np.bincount(ids)
         if repeats.min() != repeats.max() or repeats.max() < 2:
-            raise ValueError(
+            raise DesignError(
                 f"each id must occur once in each of two implicates or more, but ids occur {repeats.min()} to "
-                f"{repeats.max()} times; ids that the members of a household share are clusters="
+                f"{repeats.max()} times",
+                "repeated_ids",
+                "ids that the members of a household share are clusters=",
             )
         return pd.Series(ids).groupby(ids).cumcount().to_numpy()
     if implicates is None:
@@ -239,9 +251,10 @@ def _implicate_codes(implicates: Any, repeated_ids: Any, size: int) -> Positions
     if sizes.size < 2:
         raise ValueError("Rubin's rules need two implicates or more; for a single one, leave out implicates=")
     if sizes.min() != sizes.max():
-        raise ValueError(
-            f"implicates are copies of one sample, but these have {sizes.min()} to {sizes.max()} rows; "
-            "keep every row in the design, and leave some out with domain="
+        raise DesignError(
+            f"implicates are copies of one sample, but these have {sizes.min()} to {sizes.max()} rows",
+            "implicates",
+            "keep every row in the design, and leave some out with domain=",
         )
     return codes
 
@@ -250,4 +263,4 @@ def _codes(labels: Any, name: str, size: int) -> Positions:
     codes, _ = label_codes(labels, name, size)
     if missing := int((codes < 0).sum()):
         raise ValueError(f"{name} are missing for {missing} rows, the first at position {np.argmax(codes < 0)}")
-    return codes
+    return codes.astype(np.intp)

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from .._distributions.sample import Sample
-from .assembly import assembled, details_in_common
+from .._distributions.sample import Sample, reweighted
+from .caveats import each_once
 from .design import Design
 from .profiles import Joined
-from .uncertain import Estimate
+from .uncertain import Detail, Estimate, assembled
 
 _LEVELS = np.array([0.5, 0.8, 0.9, 0.95, 0.99, 0.9999, 1 - 1e-9])  # limits are pooled at these, and joined between
 
@@ -23,11 +23,11 @@ def over_implicates(find: Callable[[Sample, Design | None], Estimate], sample: S
     if (implicate := design._implicate) is None:
         return find(sample, design)
     count = design.implicates
-    if not np.bincount(implicate[sample._rows], minlength=count).all():
+    if not np.bincount(sample.column(implicate), minlength=count).all():
         raise ValueError("some implicate has none of these rows, so Rubin's rules cannot pool them; widen the group")
     designs = [design._of_implicate(code) for code in range(count)]
     found = [
-        find(sample._scaled(lambda rows, code=code: implicate[rows] == code), own)  # type: ignore[misc]
+        find(reweighted(sample, lambda rows, code=code: rows.column(implicate) == code), own)  # type: ignore[misc]
         for code, own in enumerate(designs)
     ]
     names = found[0].names
@@ -43,13 +43,21 @@ def over_implicates(find: Callable[[Sample, Design | None], Estimate], sample: S
     with np.errstate(invalid="ignore"):  # an infinite value has no standard error
         between = (values - value[..., None]) * np.sqrt((1 + 1 / count) / (count - 1))
     terms = np.concatenate([*(terms / np.sqrt(len(known)) for _, terms in known), between], axis=-1)
-    pooled = Estimate(value, {design: (known[0][0], terms)}, names=names, _details=details_in_common(found))
+    pooled = Estimate(value, {design: (known[0][0], terms)}, names=names, _details=_details_in_common(found))
     with_errors = [each for each in found if each._deviations]
     if not any(detail.profile for each in with_errors for detail in each._listed_details()):
         return pooled
     errors_between = np.linalg.norm(between, axis=-1).ravel()
     by_component = zip(pooled._cells(), errors_between, *(each._cells() for each in with_errors), strict=True)
     return assembled([_with_pooled_limits(*component) for component in by_component], np.shape(value), names)
+
+
+def _details_in_common(estimates: list[Estimate]) -> list[Detail] | None:
+    """For each component, the caveats that it has in any of several estimates of one shape."""
+    if not any(each.caveats for each in estimates):
+        return None
+    by_component = zip(*(each._listed_details() for each in estimates), strict=True)
+    return [Detail(each_once(*(detail.caveats for detail in details))) for details in by_component]
 
 
 def _with_pooled_limits(pooled: Estimate, between: float, *singles: Estimate) -> Estimate:

@@ -1,222 +1,137 @@
-"""Influence functions: how much each measure moves when a little weight is added to one row.
-
-One serves every rank-dependent index. Up to a constant, that of the absolute index is the integral of
-1 - phi'(F(y)) up to the row's income x. That of the relative index I is this less I x, over the mean.
-"""
+"""The influence of each row: as a result of its own, and behind the error of a measure of a kernel estimate."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from .._distributions.arrays import Array, dot
-from .._distributions.bandwidth import spread
-from .._distributions.passes import running_sums
-from .._distributions.sample import Sample
-from .._measures import decomposition, lorenz_density, moments, poverty, rank, shares
-from .._measures.preferences import Preference
-from .linear import Linear, constant, ones, without_derivative
+from .._distributions.arrays import Array
+from .._distributions.bandwidth import gaussian_density
+from .._distributions.cleaning import take_cleaning
+from .._distributions.kernel import Kernel, averaged_over_kernels, rows_behind
+from .._distributions.sample import Sample, as_rows
+from .._measures.linear import Linear
+from .._measures.measure import Measure, Options, as_measure
+from .._measures.poverty_line import POVERTY_LINE, basis_of_line, is_relative
+from .._measures.shares import quantile_at
+from .cuts import slope_in_line
+from .design import Design, design_sample
+from .linearisation import Linearisation, noting_folded
+from .names import as_vector, component_names
+from .truncation import Truncated
+from .uncertain import Estimate
 
-Components: TypeAlias = Linear | Iterable[Linear]
-"""The statistic of a single measure, or those of a vector's components."""
 
+def influence(
+    measure: Callable[..., Any],
+    x: Any,
+    *,
+    weights: Any = None,
+    field: str | None = None,
+    only: Iterable[Any] | None = None,
+    truncate: float | None = None,
+    density_bandwidth: float | None = None,
+    **arguments: Any,
+) -> Any:
+    """Each row's influence: the rate at which a measure moves as the population gains people like that row.
 
-class Influence:
-    """The statistics of a sample, each with the influence of the sorted rows on it.
+        influence = d measure((1 - e) * population + e * row) / d e, at e = 0
 
-    With `holds_cuts`, what would take a density is left out, for `Cuts` to add.
+    Regress it on the rows' characteristics, with the same weights, to ask which of them raise the measure.
+
+    Parameters
+    ----------
+    measure
+        A measure with an influence function: one of the library's, or your own `Measure`.
+    x, weights
+        Incomes and their weights, or a `Sample`.
+    field, only, truncate
+        As in `estimate`.
+    density_bandwidth
+        The influence on a quantile or a poverty rate needs a density. It comes from a Gaussian kernel with this
+        standard deviation; by default, Silverman's.
+    **arguments
+        The measure's own, and the cleaning options of `Sample`.
+
+    Returns
+    -------
+    One number for each row of the input, in its order, with a weighted mean of zero: a Series if `x` is one, and
+    otherwise an array. A row that is dropped or has no weight gets NaN. A measure of several numbers gives a
+    DataFrame with a column for each.
+
+    References
+    ----------
+    Hampel (1974), The influence curve and its role in robust estimation. Firpo, Fortin and Lemieux (2009),
+    Unconditional quantile regressions.
+
+    Examples
+    --------
+    >>> from ineqlib import gini, mean
+    >>> influence(mean, [6, 1, 2]).tolist()
+    [3.0, -2.0, -1.0]
+    >>> influence(gini, [6, 1, 2]).round(4).tolist()
+    [-0.1111, 0.1728, -0.0617]
     """
+    asked, options = as_measure(measure, arguments)
+    cleaning = take_cleaning(options)
+    x, options = asked.incomes_among(x, options)
+    sample, options = asked.with_columns(x, as_rows(x, weights, cleaning), options, cleaning)
+    asked = asked.of_table(field, only)
+    if truncate is not None:
+        asked = Truncated(asked, truncate)
+    result = asked.value(sample, **asked.options_for(sample, options))
+    if np.isinf(as_vector(result)).any():
+        raise ValueError("the measure is infinite, so no row has an influence on it; zeros='drop' may help")
 
-    def __init__(self, sample: Sample, bandwidth: float | None = None, *, holds_cuts: bool = False) -> None:
-        self.sample, self.x, self._bandwidth, self.holds_cuts = sample, sample.incomes, bandwidth, holds_cuts
-        self.mean = Linear.of(sample.mean, self.x)
-        self.caveats: dict[int, str] = {}  # by component: why its linearisation may be poor
-
-    def density(self, at: float) -> float:
-        """A Gaussian kernel estimate, by default with Silverman's bandwidth for the effective size."""
-        n = self.sample.effective_size
-        width = self._bandwidth or 0.9 * spread(self.sample, n) * n**-0.2
-        return self.sample._expect(lambda y: np.exp(-(((y - at) / width) ** 2) / 2)) / (width * np.sqrt(2 * np.pi))
-
-    def _by_income(self, value: float, influence: Callable[[Array], Array], stop: int | None = None) -> Linear:
-        """A statistic whose influence is a function of the row's income."""
-        x = self.x
-        return Linear.of(value, lambda at: influence(x[at]), stop=stop)
-
-    def share_before(self, row: int) -> Linear:
-        """The weight of the first rows."""
-        return Linear.of(float(self.sample._share_before(np.asarray(row))), ones, stop=row)
-
-    def share_up_to(self, income: float) -> Linear:
-        """F at a fixed income."""
-        return self.share_before(int(np.searchsorted(self.x, income, "right")))
-
-    def gap_below(self, income: float) -> Linear:
-        """E max(income - X, 0) at a fixed income."""
-        rows = int(np.searchsorted(self.x, income))
-        return self.share_before(rows) * income - Linear.of(self.sample._partial_means[rows], self.x, stop=rows)
-
-    def quantile(self, p: float) -> Linear:
-        cut = self.sample.quantile(p)
-        if self.x[0] == self.x[-1]:
-            return constant(cut)
-        return self.share_up_to(cut).through(cut, -1 / np.float64(self.density(cut)))
-
-    def generalized_lorenz(self, p: float) -> Linear:
-        return self.gap_below(self.sample.quantile(p)).through(self.sample.generalized_lorenz(p), -1)
-
-    def lorenz(self, p: float) -> Linear:
-        return self.generalized_lorenz(p) / self.mean
-
-    def bonferroni_curve(self, p: float) -> Linear:
-        if p == 0:  # here it is the lowest income
-            return without_derivative(self.x[0] / self.mean.value)
-        return self.lorenz(p) * (1 / p)
-
-    def income_share(self, low: float, high: float) -> Linear:
-        return (constant(1) if high == 1 else self.lorenz(high)) - self.lorenz(low)
-
-    def share_ratio(self, top: float, bottom: float) -> Linear:
-        return (self.mean - self.generalized_lorenz(1 - top)) / self.generalized_lorenz(bottom)
-
-    def rank_index(self, preference: Preference, absolute: bool = False) -> Linear:
-        """The one formula behind every rank-dependent index: a row raises F over all the gaps above it."""
-        ranks, lower, upper = self.sample._cumulative, self.x[:-1], self.x[1:]
-
-        def over_gaps(at: slice) -> Array:
-            return (1 - preference._slope(ranks[at])) * (upper[at] - lower[at])
-
-        integrate = partial(running_sums, over_gaps, lower.size)
-        is_gini = preference is rank.GINI  # on which many measures rest
-        influence = self.sample._remember("Gini's influence", None, integrate) if is_gini else integrate()
-        loss = Linear.of(rank.rank_index(self.sample, preference, absolute=True), influence)
-        return loss if absolute else loss / self.mean
-
-    def gini(self, corrected: bool = False) -> Linear:
-        index = self.rank_index(rank.GINI)
-        return index * (self.x.size / (self.x.size - 1)) if corrected else index
-
-    def v_index(self) -> Linear:
-        slope, gini = lorenz_density.linear_equivalent(self.sample).slope, self.gini()
-        rise = 6 if slope <= 2 else 2 * slope / (1 - gini.value)
-        return gini.through(lorenz_density.v_index(self.sample), 2 / np.pi * rise / (1 + slope**2))
-
-    def power_mean(self, order: float) -> Linear:
-        level = moments.power_mean(self.sample, order)
-        if not level:
-            return without_derivative(level)
-        return self._by_income(level, lambda x: level * moments.box_cox(x / level, order))
-
-    def atkinson(self, epsilon: float) -> Linear:
-        return constant(1) - self.power_mean(1 - epsilon) / self.mean
-
-    def generalized_entropy(self, alpha: float) -> Linear:
-        index, mean = moments.generalized_entropy(self.sample, alpha), self.mean.value
-        return self._by_income(index, lambda x: _entropy(x / mean, alpha, index))
-
-    def coefficient_of_variation(self) -> Linear:
-        level = moments.coefficient_of_variation(self.sample)
-        return self.generalized_entropy(2).through(level, 1 / (level or 1))
-
-    def standard_deviation(self) -> Linear:
-        level, mean = moments.standard_deviation(self.sample), self.mean.value
-        return self._by_income(level, lambda x: (x - mean) ** 2 / (2 * level or 1))
-
-    def dalton(self, ceiling: float | None = None) -> Linear:
-        def utility(income: Linear) -> Linear:
-            if ceiling is None:
-                return income.through(np.log(income.value), 1 / income.value)
-            return constant(ceiling) - constant(1) / income
-
-        return utility(self.mean) / utility(self.power_mean(0 if ceiling is None else -1))
-
-    def variance_of_logs(self) -> Linear:
-        centre = moments.power_mean(self.sample, 0)
-        return self._by_income(moments.variance_of_logs(self.sample), lambda x: np.log(x / centre) ** 2)
-
-    def by_group(self, value: float, split: decomposition.Partition, offset: Array, slope: Array) -> Linear:
-        """A statistic whose influence is a straight line in income within each group."""
-        x, codes = self.x, split.codes
-
-        def influence(at: slice) -> Array:
-            groups = codes[at].astype(np.intp)
-            return offset.take(groups) + slope.take(groups) * x[at]
-
-        return Linear.of(value, influence)
-
-    def entropy_decomposition(self, groups: Any, alpha: float) -> list[Linear]:
-        split = decomposition.partition(self.sample, groups, None, {})
-        level = moments.generalized_entropy(split.means, alpha, weights=split.population)
-        own = split.means / self.sample.mean
-        pull = moments.box_cox(np.where(own > 0, own, 1), alpha - 1) - alpha * level
-        between = self.by_group(level, split, _entropy(own, alpha, level) - pull * own, pull / self.sample.mean)
-        total = self.generalized_entropy(alpha)
-        return [total, total - between, between]
-
-    def fgt(self, alpha: float, line: Any = None) -> Linear:
-        x, z = self.x, poverty.lines(self.sample, line, warn=False)
-        if np.ndim(z):
-            gaps = poverty.gaps(x, z, alpha)
-            return Linear.of(dot(gaps, self.sample.weights), gaps)
-        poor = int(np.searchsorted(x, z))
-        index = self._by_income(poverty.fgt(self.sample, alpha, line=z), lambda y: poverty.gaps(y, z, alpha), poor)
-        own_line = poverty.is_relative(line) and poverty.basis_of_line(self.sample, line) is self.sample
-        if self.holds_cuts or not own_line:
-            return index
-        return index + self.quantile(0.5).through(0, self.poverty_slope(alpha, z) * poverty.POVERTY_LINE)
-
-    def poverty_slope(self, alpha: float, line: float) -> float:
-        """How fast an FGT index rises with its line."""
-        if alpha == 0:
-            return self.density(line) if self.x[0] < self.x[-1] else 0.0
-        poor = self.x < line
-        slopes = alpha / line**2 * (1 - self.x[poor] / line) ** (alpha - 1) * self.x[poor]
-        return dot(self.sample.weights[poor], slopes)
+    by_component = _of_sorted_rows(asked, sample, options, density_bandwidth)
+    table = np.full((sample.input_size, len(by_component)), np.nan)
+    table[sample.rows] = np.transpose(by_component)
+    index = x.index if isinstance(x, pd.Series) else None
+    if as_vector(result).ndim:
+        return pd.DataFrame(table, index=index, columns=component_names(result, options.get("p")))
+    return table[:, 0] if index is None else pd.Series(table[:, 0], index=index, name="influence")
 
 
-def _entropy(ratio: Array, alpha: float, index: float) -> Array:
-    """The term of the row itself, made flat at the mean, less what the row does to the mean."""
-    through_mean = alpha * index + (1 / (alpha - 1) if moments.away_from_theil(alpha) else 1 / alpha)
-    return moments.entropy_term(ratio, alpha) - through_mean * ratio
+def _of_sorted_rows(measure: Measure[Any], x: Sample, options: Options, bandwidth: float | None) -> list[Array]:
+    """The centred influence on each number of a measure, with that through a poverty line which the median sets."""
+    own = measure.options_for(x, options)
+    found = [statistic.centred(x) for statistic in measure.statistics(x, own, bandwidth)]
+    if not (measure.poverty_line and is_relative(options.get("line"))):
+        return found
+    if basis_of_line(x, options.get("line")) is not x:
+        raise ValueError("rows outside the domain move the population's line too; give the line as an income")
+    median = quantile_at(x, Linear(0.5), partial(gaussian_density, x, bandwidth=bandwidth)).centred(x)
+    slopes = slope_in_line(measure, x, own, bandwidth).flat
+    return [held + slope * POVERTY_LINE * median for held, slope in zip(found, slopes, strict=True)]
 
 
-def _family(preference: Callable[..., Preference]) -> Callable[..., Linear]:
-    return lambda on, absolute=False, **order: on.rank_index(preference(**order), absolute)
+def kernel_estimate(measure: Callable[..., Any], kernel: Kernel, design: Design | None, **arguments: Any) -> Estimate:
+    """A single measure of a kernel estimate, with a linearised error that takes the bandwidth as given.
 
+    The kernel must be built on `design.sample(x)`. With no design, as for a survey's summary, there is no error.
 
-def _curve(statistic: Callable[[Influence, float], Linear]) -> Callable[..., list[Linear]]:
-    return lambda on, p: [statistic(on, float(point)) for point in np.ravel(p)]
+    Examples
+    --------
+    >>> from ineqlib import gini
+    >>> design = Design([1, 1, 2, 2, 1, 1])
+    >>> kernel_estimate(gini, Kernel(design.sample([1, 2, 3, 4, 5, 9]), bandwidth=2, lower=0), design)
+    Estimate(0.3245, se=0.0733)
+    """
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"give a Kernel, not a {type(kernel).__name__}; `estimate` takes incomes")
+    value = measure(kernel, **arguments)
+    asked, options = as_measure(measure, arguments)
+    if asked.influence is None or as_vector(value).ndim:
+        raise ValueError("the measure must be a single number with an influence function; bootstrap any other")
+    if design is None:
+        return Estimate(value)
+    sample = design_sample(rows_behind(kernel), design)
 
-
-INFLUENCE: dict[Callable[..., Any], Callable[..., Components]] = {
-    shares.mean: lambda on: on.mean,
-    shares.quantile: _curve(Influence.quantile),
-    shares.lorenz: _curve(Influence.lorenz),
-    shares.generalized_lorenz: _curve(Influence.generalized_lorenz),
-    shares.bonferroni_curve: _curve(Influence.bonferroni_curve),
-    shares.income_share: lambda on, low, high: [on.income_share(*ranks) for ranks in np.broadcast(low, high)],
-    shares.s80_s20: lambda on: on.share_ratio(0.2, 0.2),
-    shares.palma: lambda on: on.share_ratio(0.1, 0.4),
-    poverty.fgt: Influence.fgt,
-    poverty.poverty_rate: lambda on, line=None: on.fgt(0, line),
-    rank.rank_index: Influence.rank_index,
-    rank.welfare: lambda on, preference=rank.GINI: on.mean - on.rank_index(preference, absolute=True),
-    rank.mean_difference: lambda on: on.rank_index(rank.GINI, absolute=True) * 2,
-    rank.gini: Influence.gini,
-    rank.bonferroni: _family(lambda: Preference.b_star(1)),
-    rank.s_gini: _family(Preference.s_gini),
-    rank.b_moment: _family(Preference.b_moment),
-    rank.b_star: _family(Preference.b_star),
-    lorenz_density.lorenz_density: _curve(lambda on, p: on.quantile(p) / on.mean),
-    lorenz_density.v_index: Influence.v_index,
-    moments.power_mean: Influence.power_mean,
-    moments.atkinson: Influence.atkinson,
-    moments.generalized_entropy: Influence.generalized_entropy,
-    moments.theil: lambda on: on.generalized_entropy(1),
-    moments.coefficient_of_variation: Influence.coefficient_of_variation,
-    moments.standard_deviation: Influence.standard_deviation,
-    moments.dalton: Influence.dalton,
-    moments.variance_of_logs: Influence.variance_of_logs,
-    decomposition.entropy_decomposition: Influence.entropy_decomposition,
-}
+    # A row's influence is that of an income in the smooth distribution, averaged over the row's kernel.
+    incomes, masses = kernel.atoms()
+    smooth = Sample(incomes, weights=masses)
+    (at_income,) = _of_sorted_rows(asked, smooth, options, None)
+    of_rows = averaged_over_kernels(kernel, lambda reach: np.interp(reach, smooth.incomes, at_income))
+    return noting_folded(Linearisation(sample, design).estimate(Linear(value, of_rows)), design)

@@ -1,65 +1,55 @@
 """From the influence of each row to an estimate with its error."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from .._distributions.arrays import Array, dot
-from .._distributions.passes import filled
+from .._distributions.arrays import Array
 from .._distributions.sample import Sample
-from .caveats import HEAVY_TAIL, could_rest_on_few_rows, rests_on_few_rows
+from .._measures.linear import Linear
+from . import clusters
+from .caveats import FOLDED, HEAVY_TAIL, rests_on_few_rows
 from .design import Design
-from .folding import folded_rows
-from .influence import Components
-from .linear import Linear
-from .uncertain import Estimate
+from .uncertain import Detail, Estimate, assembled
 
 
-def each_of(statistics: Components) -> Iterable[Linear]:
-    """The components of a measure, which may be a single number."""
-    return [statistics] if isinstance(statistics, Linear) else statistics
+class Linearisation:
+    """Estimates on one sample under its design.
 
-
-def centred(statistic: Linear, sample: Sample) -> Array:
-    """The influence of every row, about its mean."""
-    influence = filled(statistic.influence, np.empty(sample.size))
-    influence -= dot(influence, sample.weights)
-    return influence
-
-
-def contributions(statistic: Linear, sample: Sample) -> Array:
-    """What each row adds to the error. They sum to zero."""
-    added = centred(statistic, sample)
-    added *= sample.weights
-    return added
-
-
-def linearised(
-    value: Any, statistics: Components, sample: Sample, design: Design, caveats: Mapping[int, str] | None = None
-) -> Estimate:
-    """The estimate whose error is, to first order, the weighted mean of the statistics' influence.
-
-    `caveats`, by component, is read after the statistics, which may add to it as they come.
+    To first order, a statistic's error is the weighted sum of the rows' influence. The design knows the variance
+    of such a sum, whatever the statistic.
     """
-    if design._shows_no_variation(sample):
-        return Estimate(value)
-    terms, heavy = [], {}
-    for component, statistic in enumerate(each_of(statistics)):
-        own_terms, is_heavy = _error(statistic, sample, design)
-        terms.append(own_terms)
-        if is_heavy:
-            heavy[component] = HEAVY_TAIL
-    joined = terms[0] if len(terms) == 1 else np.array(terms)
-    found = Estimate(value, {design: ("linearization", joined.reshape(*np.shape(value), -1))})
-    return found._noting(heavy)._noting(caveats or {})
+
+    def __init__(self, sample: Sample, design: Design) -> None:
+        self.sample, self.design = sample, design
+        self._rows = design._placed(sample)
+        self._varies = not design._scheme.shows_no_variation(self._rows)
+
+    def estimate(self, statistic: Linear) -> Estimate:
+        """The estimate of a single statistic."""
+        if not self._varies:
+            return Estimate(statistic.value)
+        contributions = statistic.centred(self.sample) * self.sample.weights
+        terms = self.design._scheme.deviations(self._rows, self.sample.weights, contributions)
+        if any(group.size == 1 for group in statistic.groups):  # nothing shows how much such a group would vary
+            terms = terms * np.nan
+        caveats = (HEAVY_TAIL,) * rests_on_few_rows(contributions) + statistic.caveats
+        detail = Detail(caveats) if caveats else None
+        return Estimate(statistic.value, {self.design: ("linearization", terms)}, _details=detail)
+
+    def vector(self, value: Array, components: Callable[[], Iterable[Linear | Estimate]]) -> Estimate:
+        """A measure's value with the errors of its components, which are worked out only if there can be any."""
+        if not self._varies or np.isinf(value).any() or np.isnan(value).all():
+            return Estimate(value)
+        parts = [self.estimate(each) if isinstance(each, Linear) else each for each in components()]
+        if len(parts) != value.size:
+            raise ValueError(f"the measure gives {value.size} numbers, but its influence function gives {len(parts)}")
+        found = assembled(parts, value.shape)
+        return Estimate(value, found._deviations, _details=found._details)
 
 
-def _error(statistic: Linear, sample: Sample, design: Design) -> tuple[Array, bool]:
-    """Terms whose squares sum to the variance, and whether a few rows carry most of it."""
-    if (factor := design._factor_of_folded_rows) is None:
-        by_row = contributions(statistic, sample)
-        return design._deviations(sample, by_row), rests_on_few_rows(by_row)
-    folded = folded_rows(statistic, sample)
-    in_doubt = could_rest_on_few_rows(sample.size, folded.bound, folded.squares)
-    return factor * folded.terms, in_doubt and rests_on_few_rows(contributions(statistic, sample))
+def noting_folded(found: Estimate, design: Design) -> Estimate:
+    """A linearised estimate, with a caveat if its design has too many clusters for it to keep a term for each."""
+    if design.clusters > clusters.MOST_TERMS and found._deviations:
+        return found._noting(dict.fromkeys(range(np.size(found.value)), FOLDED))
+    return found

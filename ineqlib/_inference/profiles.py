@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._distributions.arrays import Array, dot
+from .._distributions.arrays import Array
 from .design import Design
 
 Deviations: TypeAlias = dict[Design, tuple[str, Array]]
@@ -111,7 +111,7 @@ class Reach:
 
 
 def _covariance(first: Deviations, second: Deviations) -> float:
-    return float(sum(dot(terms, second[design][1]) for design, (_, terms) in first.items() if design in second))
+    return float(sum(terms @ second[design][1] for design, (_, terms) in first.items() if design in second))
 
 
 def _evaluate(profile: Profile, errors: Iterable[Array]) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._distributions.arrays import Array, Positions, floats, number
+from .clusters import DesignError
 
 
 class Replicates:
@@ -78,10 +79,14 @@ def _check_kind(weights: Array, mean_multipliers: Array, factors: bool) -> None:
     noise = float(np.std(y - slope * x))
     beyond_chance = abs(slope) * x.std() * np.sqrt(x.size) > 4 * noise and x.std() > noise / 2
     if factors and slope > 0.5 and beyond_chance:
-        raise ValueError("the replicates rise with the main weights, so they are weights: leave out factors=True")
+        raise DesignError(
+            "the replicates rise with the main weights, so they are weights", "factors", "leave out factors=True"
+        )
     sized_as_factors = 0.5 < np.mean(weights * mean_multipliers) < 2 and not 0.5 < weights.mean() < 2
     if not factors and slope < -0.5 and (beyond_chance or sized_as_factors):
-        raise ValueError(
-            "the replicates do not follow the main weights. If they are factors that multiply those weights, "
-            "pass factors=True; if not, check that they belong to these weights and that their rows are in order"
+        raise DesignError(
+            "the replicates do not follow the main weights",
+            "factors",
+            "if they are factors that multiply those weights, pass factors=True; "
+            "if not, check that they belong to these weights and that their rows are in order",
         )

@@ -6,16 +6,14 @@ import numpy as np
 import scipy
 
 from .._distributions.arrays import Array
-from .._distributions.sample import Sample
-from .assembly import assembled
+from .._distributions.sample import Sample, selected
+from .._measures.linear import Linear
 from .caveats import HEAVY_TAIL, few_rows
 from .clusters import Clusters
 from .design import Design
-from .influence import Components
-from .linearisation import contributions, each_of
 from .profiles import Joined
 from .replicates import Replicates
-from .uncertain import Estimate
+from .uncertain import Estimate, assembled
 
 Statistic = Callable[[Sample], Array]
 
@@ -24,7 +22,7 @@ def by_replicates(statistic: Statistic, value: Array, sample: Sample, design: De
     """The error from the design's own replicate weights."""
     if not isinstance(scheme := design._scheme, Replicates):
         raise ValueError("this design has no replicate weights; use method='bootstrap'")
-    if design._shows_no_variation(sample):
+    if scheme.shows_no_variation(design._placed(sample)):
         return Estimate(value)
     values = _on_each(statistic, sample, design, scheme.multipliers)
     with np.errstate(invalid="ignore"):  # an infinite value has no standard error
@@ -35,10 +33,10 @@ def by_bootstrap(statistic: Statistic, value: Array, sample: Sample, design: Des
     """The error from a stratified, clustered bootstrap."""
     if not isinstance(scheme := design._scheme, Clusters):
         raise ValueError("a design with replicate weights has no clusters to draw; use method='replicates'")
-    if design._shows_no_variation(sample):
+    if scheme.shows_no_variation(design._placed(sample)):
         return Estimate(value)
     values = _on_each(statistic, sample, design, scheme.bootstrap(count, seed))
-    factor = scheme.inflation(design._placed(sample._rows)) / np.sqrt(count - 1)
+    factor = scheme.inflation(design._placed(sample)) / np.sqrt(count - 1)
     with np.errstate(invalid="ignore"):
         terms = (values - values.mean(axis=-1, keepdims=True)) * factor
     return Estimate(value, {design: (f"bootstrap of {count} with seed {seed}", terms)})
@@ -56,9 +54,9 @@ def heavy_at_the_top(statistic: Statistic, found: Estimate, sample: Sample) -> d
     if not np.isfinite(found.se).any():
         return {}
     squares = np.zeros(np.shape(found.value))
-    for row in sample._rows[sample.size - few_rows(sample.size) :]:
+    for row in sample.rows[sample.size - few_rows(sample.size) :]:
         try:
-            without = statistic(sample._scaled(lambda rows, row=row: rows != row))  # type: ignore[misc]
+            without = statistic(selected(sample, sample.rows != row))
             with np.errstate(invalid="ignore"):
                 squares = squares + (without - found.value) ** 2
         except ValueError:  # as when the row was a group of its own
@@ -75,7 +73,7 @@ def can_studentise(design: Design) -> bool:
 def studentised(
     linear: Estimate,
     statistic: Statistic,
-    influence: Callable[[Sample], Components],
+    influence: Callable[[Sample], Iterable[Linear]],
     sample: Sample,
     design: Design,
     count: int,
@@ -87,15 +85,15 @@ def studentised(
         return linear
 
     def by_component(rows: Sample) -> list[Array]:
-        return [contributions(statistic, rows) for statistic in each_of(influence(rows))]
+        return [statistic.centred(rows) * rows.weights for statistic in influence(rows)]
 
-    placed = design._placed(sample._rows)
+    placed = design._placed(sample)
     fixed = np.array([scheme.variance_of_small_strata(placed, each) for each in by_component(sample)])
 
     def pivot(multipliers: Array) -> Array:
         replicate = design._replicate(sample, multipliers)
         gaps = np.ravel(statistic(replicate) - linear.value)
-        drawn = design._placed(replicate._rows)
+        drawn = design._placed(replicate)
         variances = fixed + [scheme.variance_of_replicate(drawn, each, multipliers) for each in by_component(replicate)]
         return np.divide(gaps, np.sqrt(variances), out=np.zeros_like(gaps), where=variances > 0)
 

@@ -1,7 +1,8 @@
 """Numbers that carry their sampling error through arithmetic."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import TYPE_CHECKING, Any
@@ -13,7 +14,6 @@ import scipy
 from .._distributions.arrays import Array, Values, like_input
 from .._distributions.display import html_notes, html_table, readable
 from .._distributions.sample import ROUNDING
-from .applied import LEVELS, curves
 from .caveats import each_once
 from .names import RANKS, about, as_vector, component_names, locate, match, mismatch
 from .profiles import MOST_INPUTS, Deviations, Joined, Normal, Operation, Profile, Reach, Steps, inputs
@@ -28,6 +28,7 @@ class Detail:
 
 
 _PLAIN = Detail()
+_APPLIED_AT = (0.5, 0.9, 0.95, 0.99, 0.9999)  # here `apply` has exact limits; between, they are interpolated
 
 
 class Estimate:
@@ -36,7 +37,7 @@ class Estimate:
     Arithmetic carries the error along by the delta method. Estimates made on the same `Design` object are
     paired; those made on different ones are taken as independent. A difference below 1e-12 of the estimate is
     rounding, and counts as zero. `Estimate(value)` has no known error, and nor has anything computed from it.
-    Formats, `float`, `round` and comparisons use the value.
+    Formats, `float`, `round`, `str` and comparisons use the value, so a table of estimates is saved as numbers.
 
     Attributes
     ----------
@@ -57,7 +58,7 @@ class Estimate:
     def __init__(
         self, value: Any, deviations: Deviations | None = None, *, names: pd.Index | None = None, _details: Any = None
     ) -> None:
-        self.value: Values = like_input(as_vector(value))
+        self.value: Values = like_input(as_vector(value).copy())
         self.names = component_names(value) if names is None else names
         self._deviations = deviations or {}
         self._limits: dict[float, tuple[Array, Array]] = {}  # by level: a table asks for each interval several times
@@ -215,9 +216,7 @@ class Estimate:
         return html_table(self.to_frame(), index=np.ndim(self.value) > 0) + html_notes(self._notes())
 
     def __str__(self) -> str:
-        # A cell of a DataFrame is shown by this, and must stay on one line.
-        text = repr(self)
-        return text if np.ndim(self.value) or not self.caveats else text.partition("\n")[0][:-1] + ", see caveats)"
+        return repr(self) if np.ndim(self.value) else str(self.value)  # pandas writes a cell to a CSV file by this
 
     def __float__(self) -> float:
         if np.ndim(self.value):
@@ -229,6 +228,15 @@ class Estimate:
 
     def __round__(self, digits: int | None = None) -> Values:
         return np.round(self.value, digits or 0) if np.ndim(self.value) else round(self.value, digits)
+
+    def __eq__(self, other: Any) -> Any:
+        return self.value == _value_of(other)
+
+    def __ne__(self, other: Any) -> Any:
+        return self.value != _value_of(other)
+
+    def __hash__(self) -> int:
+        return id(self) if np.ndim(self.value) else hash(self.value)
 
     def __lt__(self, other: Any) -> Any:
         return self.value < _value_of(other)
@@ -295,10 +303,29 @@ class Estimate:
         result = function(float(self))
         if np.ndim(result) and not isinstance(result, pd.Series):
             raise TypeError(f"the function must give a number or a Series, not a {type(result).__name__}")
-        limits = [self.interval(level) for level in LEVELS]
-        found = curves(function, self.value, result, limits) if np.isfinite(self.se) else []
-        cells = [self._through(*each) for each in found] or [Estimate(float(value)) for value in np.ravel(result)]
+        cells = self._applied(function, result) or [Estimate(float(value)) for value in np.ravel(result)]
         return pd.Series(cells, result.index, dtype=object) if np.ndim(result) else cells[0]
+
+    def _applied(self, function: Callable[[float], Any], result: Any) -> list["Estimate"]:
+        """An estimate for each number of the function's result; none if there is no 95% interval to pass through it."""
+
+        def numbers(found: Any) -> Array:
+            return np.asarray(found, dtype=float).reshape(-1)
+
+        if not np.isfinite(self.se):
+            return []
+        table = {self.value: numbers(result)}
+        for limit in np.ravel([self.interval(level) for level in _APPLIED_AT]).tolist():
+            with suppress(ValueError):
+                table[limit] = numbers(function(limit))
+        lower, upper = self.interval()
+        if lower not in table or upper not in table:
+            return []
+        step = 1e-5 * (upper - lower)
+        slopes = (numbers(function(self.value + step)) - numbers(function(self.value - step))) / (2 * step or 1)
+        points = np.array(sorted(table))
+        curves = np.transpose([table[point] for point in points])
+        return [self._through(Joined(points, curve), slope) for curve, slope in zip(curves, slopes, strict=True)]
 
 
 class _Vector(Estimate):
@@ -312,6 +339,25 @@ class _Vector(Estimate):
 
     def __len__(self) -> int:
         return len(self.value)
+
+
+def assembled(parts: Sequence[Estimate], shape: tuple[int, ...], names: pd.Index | None = None) -> Estimate:
+    """Estimates made on the same designs by one method, laid end to end in an array of this shape."""
+    if len(parts) == 1 and np.shape(parts[0].value) == shape and names is None:
+        return parts[0]
+    values = [np.ravel(part.value) for part in parts]
+    known = next((part._deviations for part in parts if part._deviations), {})
+    deviations: Deviations = {}
+    for design, (method, example) in known.items():
+        width, rows = example.shape[-1], []
+        for part, value in zip(parts, values, strict=True):
+            terms = part._deviations[design][1] if part._deviations else np.full((value.size, width), np.nan)
+            rows.append(terms.reshape(value.size, width))
+        deviations[design] = method, np.concatenate(rows).reshape(*shape, width)
+    details = None
+    if any(part._details is not None for part in parts):
+        details = [detail for part in parts for detail in part._listed_details()]
+    return Estimate(np.concatenate(values).reshape(shape), deviations, names=names, _details=details)
 
 
 def confidence(level: float) -> float:

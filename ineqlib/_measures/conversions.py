@@ -12,10 +12,25 @@ _HIGHEST_ALTERNATING_ORDER = 25  # the binomial sums lose one bit of precision w
 
 
 def convert_indices(values: Any, source: Family, target: Family) -> Array:
-    """Turn the indices of orders 1, 2, ... of one family into another's: "s_gini", "l_moment" or "b_star".
+    """Turn the indices of orders 1, 2, ... of one family into another's. For example:
 
-    S-Ginis convert to and from L-moments, and to and from B*. B* gives one S-Gini fewer. B* of
-    order h is a series in all S-Ginis from h on: the last one given stands for those that follow.
+        S-Gini[h] = (h + 1) B*[h] - h B*[h + 1]
+
+    Parameters
+    ----------
+    values
+        The indices of one distribution, from order 1 up.
+    source, target
+        "s_gini" and one of "l_moment" and "b_star", in either direction.
+
+    Returns
+    -------
+    The indices of the target family. B* gives one S-Gini fewer. B* of order h is a series in all S-Ginis from h
+    on, in which the last one given stands for those that follow.
+
+    References
+    ----------
+    Imedio, Bárcena and Parrado (2008), equations [11], [12], [18] and [19].
 
     Examples
     --------

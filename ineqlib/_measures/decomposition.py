@@ -1,125 +1,24 @@
-"""Decompositions of an index by population group and by income source."""
+"""What the decompositions by group share: the groups, their statistics, and the choice of a table."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, partial
-from itertools import combinations
-from typing import Any, Literal, Unpack
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from .._distributions.arrays import Array, Positions, blocks, choice, floats, same_rows
-from .._distributions.cleaning import Cleaning
+from .._distributions.arrays import Array, Positions, choice, rows_by_code
+from .._distributions.base import positive_mean
 from .._distributions.display import html_row, html_table, one_line
-from .._distributions.passes import side_by_side, summed, taken, threads_for
-from .._distributions.sample import Grouping, Sample, as_rows
-from .dominance import ebert_distance
-from .moments import entropy_term, generalized_entropy
-from .rank import gini
+from .._distributions.sample import Sample, selected
+from .linear import Linear, mean_income
+from .measure import Measure, documented
 
 MOST_GROUPS = 1000
+_MOST_TERMS_OF_CELLS = 1 << 30  # cells times rows: the errors of a table take up to 8 bytes for each
 
-
-@dataclass(frozen=True)
-class Partition:
-    """A sorted sample with each row's group. Groups go from the lowest mean to the highest."""
-
-    sample: Sample
-    labels: pd.Index
-    population: Array
-    means: Array
-    _grouping: Grouping
-    _ranked: Positions  # each group's code in the grouping
-
-    @cached_property
-    def codes(self) -> Any:
-        """Each sorted row's group."""
-        renumbered = np.zeros(self._ranked.max() + 1, dtype=np.int16)
-        renumbered[self._ranked] = np.arange(self._ranked.size)
-        return taken(renumbered, self._grouping.codes)
-
-    @property
-    def members(self) -> list[Positions]:
-        """Where each group's rows stand among the sorted ones."""
-        return [self._grouping.members[code] for code in self._ranked]
-
-    def samples(self) -> list[Sample]:
-        """A sample for each group."""
-        samples = self._grouping.samples(self.sample)
-        return [samples[code] for code in self._ranked]
-
-    def group_means(self, values: Callable[[slice, Positions], Array]) -> Array:
-        """The weighted mean in each group of `values`, a function of a block of rows and their groups."""
-        all_codes = self.codes
-
-        def of_block(at: slice) -> Any:
-            codes = all_codes[at].astype(np.intp)
-            return np.bincount(codes, self.sample.weights[at] * values(at, codes), self.means.size)
-
-        return summed(of_block, self.sample.size) / self.population
-
-    def table(self, **columns: Array) -> pd.DataFrame:
-        """One row a group: its size, shares and mean, then `columns`."""
-        described = {
-            "size": self._grouping.totals(self.sample)[0][self._ranked].astype(np.intp),
-            "population_share": self.population,
-            "income_share": self.population * self.means / self.sample.mean,
-            "mean": self.means,
-        }
-        return pd.DataFrame(described | columns, index=self.labels)
-
-
-def partition(x: Any, groups: Any, weights: Any, cleaning: Cleaning) -> Partition:
-    """Match group labels to the rows of a sample."""
-    same_rows(x, groups, "incomes and groups")
-    sample = as_rows(x, weights, cleaning)
-    grouping = sample._grouping(groups, "groups")
-    if grouping.unlabelled:
-        if cleaning.get("missing") != "drop":
-            raise ValueError(f"{grouping.unlabelled} rows have a missing group; pass missing='drop' to leave them out")
-        sample = sample._reweighted(sample.weights * (grouping.codes >= 0))
-        grouping = sample._grouping(groups, "groups")
-    sample._positive_mean()
-    _, population, income = grouping.totals(sample)
-    present = np.flatnonzero(population)
-    if present.size > MOST_GROUPS:
-        raise ValueError(f"there are {present.size:,} groups; the limit is {MOST_GROUPS:,}")
-    ranked = present[np.argsort(income[present] / population[present], kind="stable")]
-    means = income[ranked] / population[ranked]
-    return Partition(sample, pd.Index(grouping.names[ranked]), population[ranked], means, grouping, ranked)
-
-
-def _gross_affluence(split: Partition) -> Array:
-    """E max(Yj - Yh, 0) for row j and column h."""
-    size = split.sample.size
-    lots = np.array_split(np.arange(split.means.size), threads_for(size))
-    sums = np.hstack(side_by_side(partial(_leads_over, split.sample, split.codes, split.means.size), lots, size))
-    return sums / split.population[:, None] / split.population
-
-
-def _leads_over(sample: Sample, all_codes: Any, groups: int, chosen: Positions) -> Array:
-    """Each group's total lead over each chosen one. An income's lead is the integral of that group's F up to it."""
-    sums, (below, lead) = np.zeros((groups, chosen.size)), np.zeros((2, chosen.size))
-    for at in blocks(sample.size):
-        codes, weights = all_codes[at].astype(np.intp), sample.weights[at]
-        incomes = sample.incomes[at.start : at.stop + 1]
-        gaps = np.diff(incomes, append=incomes[-1])[: weights.size]
-        (shares, ranks), (steps, leads) = np.empty((2, weights.size)), np.empty((2, weights.size + 1))
-        for column, group in enumerate(chosen):
-            np.multiply(weights, codes == group, out=shares)
-            shares[0] += below[column]
-            below[column] = np.cumsum(shares, out=ranks)[-1]  # a sum in place would hold up the other threads
-            steps[0] = lead[column]
-            np.multiply(ranks, gaps, out=steps[1:])
-            lead[column] = np.cumsum(steps, out=leads)[-1]
-            sums[:, column] += np.bincount(codes, weights * leads[:-1], groups)
-    return sums
-
-
-def _ratio(top: Array, bottom: Array) -> Array:
-    """top / bottom; 0 where the top is 0, as in a group with no income; else NaN if the bottom is not positive."""
-    return np.divide(top, bottom, out=np.where(top == 0, 0.0, np.nan), where=bottom > 0)
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,157 +42,160 @@ class Decomposition:
         return html_row(self.parts.to_dict()) + html_table(self.groups)
 
 
-@dataclass(frozen=True, repr=False)
-class DagumDecomposition(Decomposition):
-    """Gini = within + between + transvariation, with the tables of Dagum (2001), section 7.
+class Groups:
+    """A sample's groups, numbered from the lowest mean to the highest. `groups` has a label for each sorted row.
 
     Attributes
     ----------
-    mean_difference, pair_gini
-        E|Yj - Yh| and its ratio to the sum of the two means. The diagonal holds each group's own.
-    gross_affluence
-        E max(Yj - Yh, 0) for row j and column h. With the poorer group in the row it is the transvariation.
-    net_affluence
-        Gross affluence less transvariation, which is the difference of the means.
-    distance
-        The directional distance, net affluence over the mean difference, without its sign.
-    pair_between, pair_transvariation
-        What each pair adds to the two parts. The tables are symmetric: sum one triangle.
+    codes
+        Each sorted row's group.
+    labels, sizes, population, means
+        Each group's label, number of rows, share of the population and mean income.
     """
 
-    transvariation: float
-    mean_difference: pd.DataFrame
-    pair_gini: pd.DataFrame
-    gross_affluence: pd.DataFrame
-    net_affluence: pd.DataFrame
-    distance: pd.DataFrame
-    pair_between: pd.DataFrame
-    pair_transvariation: pd.DataFrame
+    def __init__(self, x: Sample, groups: pd.Categorical) -> None:
+        positive_mean(x)
+        sizes, population, income = (np.bincount(groups.codes, by) for by in (None, x.weights, x.weights * x.incomes))
+        present = np.flatnonzero(population)
+        if present.size > MOST_GROUPS:
+            raise ValueError(f"there are {present.size:,} groups; the limit is {MOST_GROUPS:,}")
+        ranked = present[np.argsort(income[present] / population[present], kind="stable")]
+        renumbered = np.zeros(sizes.size, dtype=np.int16)
+        renumbered[ranked] = np.arange(ranked.size)
+        self.x, self.codes, self.labels = x, renumbered[groups.codes], pd.Index(np.asarray(groups.categories)[ranked])
+        self.sizes, self.population, self.means = sizes[ranked], population[ranked], income[ranked] / population[ranked]
+
+    @cached_property
+    def members(self) -> list[Positions]:
+        """Where each group's rows stand among the sorted ones."""
+        return rows_by_code(self.codes, self.means.size)
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        """A sample of each group."""
+        return [selected(self.x, rows) for rows in self.members]
+
+    def means_of(self, values: Array) -> Array:
+        """The mean in each group of any values of the sorted rows."""
+        return np.bincount(self.codes, self.x.weights * values, self.means.size) / self.population
+
+    def table(self, **columns: Array) -> pd.DataFrame:
+        """One row a group: its size, shares and mean, then `columns`."""
+        shares = {"population_share": self.population, "income_share": self.population * self.means / self.x.mean}
+        return pd.DataFrame({"size": self.sizes, **shares, "mean": self.means, **columns}, index=self.labels)
+
+    def pairs(self, values: Array) -> pd.DataFrame:
+        """A table with a row and a column for each group."""
+        return pd.DataFrame(values, index=self.labels, columns=self.labels)
+
+    # The statistics of group j, with the influence of all the sample's rows.
+
+    def of_group(self, j: int, value: float, own: Array) -> Linear:
+        """A statistic of group j alone, from the influence that the group's rows have within it."""
+        influence = np.zeros(self.x.size)
+        influence[self.members[j]] = (own - own @ self.samples[j].weights) / self.population[j]
+        return Linear(value, influence, groups=(self.samples[j],))
+
+    def population_share(self, j: int) -> Linear:
+        """The share of the population in group j."""
+        return Linear(self.population[j], (self.codes == j).astype(float))
+
+    def income_share(self, j: int) -> Linear:
+        """The share of all income that goes to group j."""
+        return Linear(self.population[j] * self.means[j], self.x.incomes * (self.codes == j)) / mean_income(self.x)
+
+    def mean(self, j: int) -> Linear:
+        """The mean income of group j."""
+        return self.of_group(j, self.means[j], self.samples[j].incomes)
+
+    def rough_error(self, statistic: Linear) -> float:
+        """A standard error from the weights alone, by which to judge whether a caveat is needed."""
+        return float(np.linalg.norm(statistic.centred(self.x) * self.x.weights))
+
+
+def noting(statistic: Linear, caveat: str) -> Linear:
+    """The same statistic with a further caveat."""
+    return replace(statistic, caveats=(*statistic.caveats, caveat))
+
+
+SHARES_AND_MEAN = ("groups.population_share", "groups.income_share", "groups.mean")
+
+
+class ByGroups(Measure[_Result]):
+    """A measure whose result has tables by group or by pair of groups, whose cells can be estimated too.
+
+    Parameters
+    ----------
+    value
+        The formula, whose option `groups` holds labels.
+    fields
+        The tables: "groups.name" for a column of the table of groups, "name" for a table of pairs, and None if
+        the result is itself a table of pairs.
+    cells
+        A kind of `Groups`, built from the measure's options. Its method of each field's name gives the statistic
+        in a cell, from the numbers of the cell's groups; for the field None, that method is `pair`.
+    """
+
+    def __init__(self, value: Callable[..., _Result], fields: tuple[str | None, ...], cells: type[Groups]) -> None:
+        super().__init__(value, columns={"groups": "labels"})
+        self.fields, self.cells = fields, cells
+
+    def of_table(self, field: str | None, only: Iterable[Any] | None) -> Measure[Any]:
+        """The cells of one table as a measure; with no field, the parts of the decomposition."""
+        if field is None and None not in self.fields:
+            return super().of_table(field, only)
+        choice(field, "field", self.fields)
+        table = _Table(self, field, None if only is None else list(only))
+        if table.only == []:
+            raise ValueError("only= names no cell")
+        counts_people = field == "groups.population_share"
+        return Measure(table.value, table.influence, columns=self.columns, proportion=counts_people)
+
+
+def by_groups(cells: type[Groups], *fields: str | None) -> Callable[[Callable[..., _Result]], Measure[_Result]]:
+    """The decorator of a formula that `ByGroups` describes."""
+    return lambda formula: documented(ByGroups(formula, fields, cells))
+
+
+@dataclass(frozen=True)
+class _Table:
+    """The cells of one table. They go by label and not by mean, so that every replicate has them in one order."""
+
+    measure: ByGroups[Any]
+    field: str | None
+    only: list[Any] | None
 
     @property
-    def signed_distance(self) -> pd.DataFrame:
-        """The directional distance, negative where the row is the poorer group."""
-        return np.sign(self.net_affluence) * self.distance
+    def _is_by_group(self) -> bool:
+        return self.field is not None and self.field.startswith("groups.")
 
+    @property
+    def _name(self) -> str:
+        return (self.field or "pair").removeprefix("groups.")
 
-def dagum_decomposition(
-    x: Any, groups: Any, *, weights: Any = None, **cleaning: Unpack[Cleaning]
-) -> DagumDecomposition:
-    """Dagum's three-part decomposition of the Gini index, in one sort and one pass a group.
+    def value(self, x: Sample, **options: Any) -> pd.Series:
+        result = self.measure.value(x, **options)
+        if self._is_by_group:
+            table = result.groups[self._name]
+        else:
+            table = result if self.field is None else getattr(result, self.field)
+        names, positions = self._cells(table.index)
+        return pd.Series(table.to_numpy()[positions], index=names)
 
-    Examples
-    --------
-    >>> dagum_decomposition([1, 3, 2, 4], ["a", "a", "b", "b"]).parts.round(6).to_dict()
-    {'total': 0.25, 'within': 0.1, 'between': 0.1, 'transvariation': 0.05}
-    """
-    split = partition(x, groups, weights, cleaning)
-    sample, population, means = split.sample, split.population, split.means
-    gross = sample._remember("gross affluence", split._grouping, lambda: _gross_affluence(split))
-    difference, net = gross + gross.T, gross - gross.T
-    pair_gini = _ratio(difference, means[:, None] + means)
-    pair_weight = np.outer(population, population) / sample.mean
-    within = np.diag(pair_weight * gross)
-    between = pair_weight * np.abs(net)
-    overlap = 2 * pair_weight * np.minimum(gross, gross.T) * (1 - np.eye(means.size))
+    def influence(self, x: Sample, **options: Any) -> Iterator[Linear]:
+        groups = self.measure.cells(x, **options)
+        names, positions = self._cells(groups.labels)
+        if len(names) * min(x.size, 1 << 20) > _MOST_TERMS_OF_CELLS:
+            raise ValueError(f"{len(names):,} cells are too many for {x.size:,} rows; choose some with only=")
+        return map(getattr(groups, self._name), *positions)
 
-    def pairs(values: Array) -> pd.DataFrame:
-        return pd.DataFrame(values, index=split.labels, columns=split.labels)
-
-    return DagumDecomposition(
-        total=gini(sample),
-        within=float(within.sum()),
-        between=float(between.sum() / 2),
-        transvariation=float(overlap.sum() / 2),
-        groups=split.table(gini=np.diag(pair_gini), within=within),
-        mean_difference=pairs(difference),
-        pair_gini=pairs(pair_gini),
-        gross_affluence=pairs(gross),
-        net_affluence=pairs(net),
-        distance=pairs(_ratio(np.abs(net), difference)),
-        pair_between=pairs(between),
-        pair_transvariation=pairs(overlap),
-    )
-
-
-def bhattacharya_mahalanobis(
-    x: Any, groups: Any, *, weights: Any = None, **cleaning: Unpack[Cleaning]
-) -> Decomposition:
-    """The Gini index of the group means, and the rest of the Gini as the part within groups."""
-    split = partition(x, groups, weights, cleaning)
-    total, between = gini(split.sample), gini(split.means, weights=split.population)
-    return Decomposition(total, total - between, between, split.table())
-
-
-def ebert_distances(
-    x: Any, groups: Any, order: float = 1, *, weights: Any = None, **cleaning: Unpack[Cleaning]
-) -> pd.DataFrame:
-    """Ebert's distance between each two groups.
-
-    Examples
-    --------
-    >>> float(ebert_distances([1, 3, 2, 6], list("aabb")).loc["a", "b"])
-    2.0
-    """
-    split = partition(x, groups, weights, cleaning)
-    samples = split.samples()
-    table = np.zeros((len(samples), len(samples)))
-    for j, h in combinations(range(len(samples)), 2):
-        table[j, h] = table[h, j] = ebert_distance(samples[j], samples[h], order)
-    return pd.DataFrame(table, index=split.labels, columns=split.labels)
-
-
-def entropy_decomposition(
-    x: Any, groups: Any, alpha: float, *, weights: Any = None, **cleaning: Unpack[Cleaning]
-) -> Decomposition:
-    """Generalised entropy within and between groups. A group's own term between may be negative.
-
-    Examples
-    --------
-    >>> entropy_decomposition([0, 0, 4, 4], list("aabb"), 1).parts.round(4).to_dict()
-    {'total': 0.6931, 'within': 0.0, 'between': 0.6931}
-    """
-    split = partition(x, groups, weights, cleaning)
-    total = generalized_entropy(split.sample, alpha)
-    incomes = split.sample.incomes
-    if (split.means[split.codes[: np.searchsorted(incomes, 0)]] <= 0).any():
-        raise ValueError("a group with debts has no positive mean income; pass negatives='zero' or negatives='drop'")
-
-    def term_within(at: slice, codes: Positions) -> Array:
-        own_mean = split.means[codes]
-        return entropy_term(np.divide(incomes[at], own_mean, out=np.ones(codes.size), where=own_mean > 0), alpha)
-
-    relative, own = split.means / split.sample.mean, split.group_means(term_within)
-    within = split.population * np.where(relative > 0, relative, 1) ** alpha * own
-    between = split.population * entropy_term(relative, alpha)
-    table = split.table(index=own, within=within, between=between)
-    return Decomposition(total, float(within.sum()), float(between.sum()), table)
-
-
-def source_decomposition(
-    sources: Any, *, weights: Any = None, rule: Literal["gini", "variance"] = "gini", **cleaning: Unpack[Cleaning]
-) -> pd.DataFrame:
-    """What each income source, a column of `sources`, adds to the inequality of their sum.
-
-    The split is not unique (Shorrocks 1982). The rule "gini" weights each row by its rank in total
-    income and splits the Gini index; "variance" splits the squared coefficient of variation.
-    The cleaning options judge a row by its total, and act on all its sources.
-    """
-    choice(rule, "rule", ("gini", "variance"))
-    table = pd.DataFrame(sources)
-    same_rows(sources, weights, "sources and weights")
-    columns = np.column_stack([floats(column, f"source {name!r}") for name, column in table.items()])
-    totals = columns.sum(axis=1)
-    sample = Sample(totals, weights=weights, **cleaning)
-    if cleaning.get("negatives") == "zero":
-        columns[totals < 0] = 0
-    mean, total = sample._positive_mean(), sample.incomes
-    if rule == "gini":
-        below = sample.cdf(np.nextafter(total, -np.inf))
-        loading = below + sample.cdf(total) - 1
-    else:
-        loading = total / mean - 1
-    amounts = columns[sample._rows] / mean
-    contribution = (sample.weights * loading) @ amounts
-    share = contribution / contribution.sum() if total[0] < total[-1] else np.zeros_like(contribution)
-    result = {"income_share": sample.weights @ amounts, "contribution": contribution, "share": share}
-    return pd.DataFrame(result, index=table.columns)
+    def _cells(self, labels: pd.Index) -> tuple[pd.Index, tuple[Any, ...]]:
+        """The names of the cells, which are groups or pairs (row, column), and their positions among the labels."""
+        ordered = pd.factorize(labels, sort=True)[1]
+        names = ordered if self._is_by_group else pd.MultiIndex.from_product([ordered, ordered])
+        if self.only is not None:
+            known = set(names)
+            if unknown := [name for name in self.only if name not in known]:
+                raise ValueError(f"only= asks for {unknown[0]!r}, but the cells have names such as {names[-1]!r}")
+            names = names[names.get_indexer(self.only)]
+        return names, tuple(labels.get_indexer(names.get_level_values(level)) for level in range(names.nlevels))

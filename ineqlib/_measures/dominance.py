@@ -5,8 +5,8 @@ from typing import Any, Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 
-from .._distributions.arrays import Array, choice, floats, number
-from .._distributions.base import Distribution
+from .._distributions.arrays import Array, choice, floats
+from .._distributions.base import Distribution, positive_mean
 from .._distributions.cleaning import Cleaning
 from .._distributions.display import html_row
 from .._distributions.sample import Sample, as_distribution, as_steps, has_rows
@@ -14,7 +14,7 @@ from .._distributions.sample import Sample, as_distribution, as_steps, has_rows
 Order: TypeAlias = Literal["first", "second", "third", "lorenz", "generalized_lorenz"]
 Relation: TypeAlias = Literal["dominates", "dominated", "equal", "crossing"]
 
-_NOISE = 1e-11  # curves that differ by less, relative to their height, touch
+NOISE = 1e-11  # curves that differ by less, relative to their height, touch
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +58,8 @@ def two_distributions(
     return as_distribution(x, weights[0], first), as_distribution(y, weights[1], second)
 
 
-def _pair(x: Any, y: Any, weights: tuple[Any, Any], cleaning: Cleaning) -> tuple[Sample, Sample]:
+def two_samples(x: Any, y: Any, weights: tuple[Any, Any], cleaning: Cleaning) -> tuple[Sample, Sample]:
+    """The same as samples: a distribution without rows becomes the means of 4,000 quantile groups."""
     first, second = two_distributions(x, y, weights, cleaning)
     return as_steps(first), as_steps(second)
 
@@ -66,9 +67,26 @@ def _pair(x: Any, y: Any, weights: tuple[Any, Any], cleaning: Cleaning) -> tuple
 def dominance(
     x: Any, y: Any, order: Order = "first", *, weights: tuple[Any, Any] = (None, None), **cleaning: Unpack[Cleaning]
 ) -> Dominance:
-    """Compare two distributions of any sizes. The first order is Pareto's criterion, or rank dominance.
+    """Whether one distribution is better than another by a whole class of welfare functions. At the first order:
 
-    The answer is exact for samples. Any other distribution is compared on 4,000 quantile groups.
+        x dominates y if Fx(income) <= Fy(income) at every income, and they are not equal
+
+    Parameters
+    ----------
+    x, y, weights, **cleaning
+        Two sets of incomes of any sizes, with a pair of weights and the cleaning options of `Sample`; or any
+        distributions. The answer is exact for samples. Others are compared on 4,000 quantile groups.
+    order
+        "first" is Pareto's criterion, or rank dominance. "second" and "third" compare the integral and the double
+        integral of F. For "lorenz" and "generalized_lorenz", the higher curve dominates.
+
+    Returns
+    -------
+    A `Dominance`: the `relation` of x to y, and the `crossings` of their curves.
+
+    References
+    ----------
+    Atkinson (1970), On the measurement of inequality. Shorrocks (1983), Ranking income distributions.
 
     Examples
     --------
@@ -79,25 +97,25 @@ def dominance(
     ('crossing', 0.5)
     """
     choice(order, "order", get_args(Order))
-    first, second = _pair(x, y, weights, cleaning)
+    first, second = two_samples(x, y, weights, cleaning)
     if order in ("lorenz", "generalized_lorenz"):
-        at = np.union1d(np.append(first._cumulative, 0), second._cumulative)
-        units = [s._positive_mean() if order == "lorenz" else 1 for s in (first, second)]
-        lead = first._integral(at) / units[0] - second._integral(at) / units[1]
+        at = np.union1d(np.append(first.ranks, 0), second.ranks)
+        units = [positive_mean(s) if order == "lorenz" else 1 for s in (first, second)]
+        lead = first.generalized_lorenz(at) / units[0] - second.generalized_lorenz(at) / units[1]
         height = sum(
-            np.interp(at, np.append(0, s._cumulative), np.append(0, np.cumsum(s.weights * abs(s.incomes)))) / unit
+            np.interp(at, np.append(0, s.ranks), np.append(0, np.cumsum(s.weights * abs(s.incomes)))) / unit
             for s, unit in zip((first, second), units, strict=True)
         )
         return _judge(at, lead, height, degree=1)
 
     at = np.union1d(first.incomes, second.incomes)
-    cdfs = first._cdf(at), second._cdf(at)
+    cdfs = first.cdf(at), second.cdf(at)
     step, height = cdfs[1] - cdfs[0], cdfs[0] + cdfs[1]
-    step[np.abs(step) <= _NOISE * height] = 0
+    step[np.abs(step) <= NOISE * height] = 0
     if order == "first":
         return _judge(at, step, height, degree=0)
     area, height = _integrate(at, step[:-1]), _integrate(at, height[:-1])
-    area[np.abs(area) <= _NOISE * height] = 0
+    area[np.abs(area) <= NOISE * height] = 0
     if order == "second":
         return _judge(at, area, height, degree=1)
 
@@ -123,7 +141,7 @@ def _integrate(at: Array, average: Array) -> Array:
 
 def _judge(at: Array, lead: Array, height: Any, degree: int, slope: Array | None = None) -> Dominance:
     """Read the signs of a piecewise polynomial that is monotone between its knots."""
-    lead = np.where(np.abs(lead) > _NOISE * height, lead, 0)
+    lead = np.where(np.abs(lead) > NOISE * height, lead, 0)
     apart = np.flatnonzero(lead != 0)
     signs = np.sign(lead[apart])
     last = apart[:-1][signs[1:] != signs[:-1]]  # the last knot before each change of sign
@@ -140,33 +158,32 @@ def _judge(at: Array, lead: Array, height: Any, degree: int, slope: Array | None
 
 
 def pareto_improvement(after: Any, before: Any, *, feasible: Any = ()) -> bool:
-    """Whether nobody loses and somebody gains, comparing the same people in the same order.
+    """Whether nobody loses and somebody gains.
 
-    With `feasible`, a list of the other attainable outcomes, it must also be optimal: none improves on it.
+        after >= before for everyone, and after > before for someone
+
+    Parameters
+    ----------
+    after, before
+        The incomes of the same people, in the same order.
+    feasible
+        The other attainable outcomes. If there are any, `after` must also be optimal: none of them improves on it.
+
+    Returns
+    -------
+    True or false.
+
+    References
+    ----------
+    Pareto (1906), Manuale di economia politica.
+
+    Examples
+    --------
+    >>> pareto_improvement([2, 3], [1, 3]), pareto_improvement([3, 2], [1, 3])
+    (True, False)
     """
     new, old = floats(after, "after"), floats(before, "before")
     if new.size != old.size or np.isnan(new).any() or np.isnan(old).any():
         raise ValueError("a Pareto improvement compares the same people, with no income missing")
     improves = bool((new >= old).all() and (new > old).any())
     return improves and not any(pareto_improvement(other, new) for other in feasible)
-
-
-def ebert_distance(
-    x: Any, y: Any, order: float = 1, *, weights: tuple[Any, Any] = (None, None), **cleaning: Unpack[Cleaning]
-) -> float:
-    """Ebert's (1984) distance: the power mean, of order 1 or more, of the gap between two quantile functions.
-
-    Examples
-    --------
-    >>> ebert_distance([1, 3], [2, 6])
-    2.0
-    """
-    first, second = _pair(x, y, weights, cleaning)
-    edges = np.union1d(np.append(first._cumulative, 0), second._cumulative)
-    real = np.diff(edges) > _NOISE * edges[1:]
-    middles = ((edges[1:] + edges[:-1]) / 2)[real]
-    gaps = np.abs(first._quantile(middles) - second._quantile(middles))
-    widest = float(gaps.max())
-    if order == np.inf or (number(order, "order", at_least=1) and widest == 0):
-        return widest
-    return widest * float(np.diff(edges)[real] @ (gaps / widest) ** order) ** (1 / order)

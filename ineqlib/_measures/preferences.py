@@ -7,7 +7,6 @@ from numpy.polynomial import polynomial
 
 from .._distributions.arrays import Array, Values, like_input, number, shares, whole
 from .._distributions.base import Function
-from .._distributions.gini_sum import gini_excess
 
 _TINY = np.finfo(float).tiny
 
@@ -33,11 +32,11 @@ class Preference:
         if not (abs(values[0]) < 1e-9 and abs(values[-1] - 1) < 1e-9 and np.all(np.diff(values) > -1e-9)):
             raise ValueError("a preference function must rise from phi(0) = 0 to phi(1) = 1")
         slope = slope or _derivative(safe, 1e-5)
-        self._define("", lambda p: safe(p) - p, slope, curvature or _derivative(slope, 1e-3))
+        self._define(lambda p: safe(p) - p, slope, curvature or _derivative(slope, 1e-3))
 
-    def _define(self, name: str, excess: Function, slope: Function, curvature: Function) -> Self:
-        """`excess` is phi(p) - p, which is all that a sample needs. It keeps the result under the name, if any."""
-        self._name, self._excess, self._slope, self._curvature = name, excess, slope, curvature
+    def _define(self, excess: Function, slope: Function, curvature: Function) -> Self:
+        """`excess` is phi(p) - p, which is all that a sample needs."""
+        self._excess, self._slope, self._curvature = excess, slope, curvature
         return self
 
     def __call__(self, p: Any) -> Values:
@@ -60,8 +59,7 @@ class Preference:
         """1 - (1 - p)^(beta + 1). Beta = 1 gives the Gini index; whole betas give the family Λ*."""
         number(beta, "beta", above=0)
         return cls.__new__(cls)._define(
-            f"S-Gini {float(beta)}",
-            gini_excess if beta == 1 else lambda p: (1 - p) * (1 - (1 - p) ** beta),
+            (lambda p: p * (1 - p)) if beta == 1 else lambda p: (1 - p) * (1 - (1 - p) ** beta),
             lambda p: (beta + 1) * (1 - p) ** beta,
             lambda p: -beta * (beta + 1) * (1 - p) ** (beta - 1),
         )
@@ -73,7 +71,6 @@ class Preference:
         if h == 1:
             return cls.b_star(1)
         return cls.__new__(cls)._define(
-            f"B {h}",
             lambda p: p * (1 - p ** (h - 1)) / (h - 1),
             lambda p: h * (1 - p ** (h - 1)) / (h - 1),
             lambda p: -h * p ** (h - 2),
@@ -93,11 +90,20 @@ class Preference:
             return -h * (np.log(p) + polynomial.polyval(1 - p, series)) if h > 1 else -np.log(p)
 
         return cls.__new__(cls)._define(
-            f"B* {h}",
             lambda p: (1 - p) * (1 - (1 - p) ** (h - 1)) + p * slope(p) if h > 1 else p * slope(p),
             lambda p: np.maximum(slope(p), 0),
             lambda p: -h * (1 - p) ** (h - 1) / p,
         )
+
+
+GINI = Preference.s_gini(1)
+
+
+def checked(preference: Preference) -> Preference:
+    """Refuse a bare function in the place of a preference."""
+    if not isinstance(preference, Preference):
+        raise TypeError("wrap the function in Preference(...), which checks it")
+    return preference
 
 
 def _derivative(function: Function, step: float) -> Function:

@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from .._distributions.arrays import Array, Values, choice, floats, number
-from .._distributions.base import Distribution
+from .._distributions.base import Distribution, positive_mean
 from .._distributions.cleaning import Cleaning
 from .._distributions.sample import Sample, as_distribution
 from .moments import box_cox, entropy_term
@@ -16,7 +16,35 @@ _RANKS = np.linspace(0.005, 0.995, 199)
 
 
 def transfer_effect(index: Callable[[Array], float], x: Any, donor: int, recipient: int, amount: float) -> float:
-    """The change in `index` when the row at position `donor` gives `amount` to the row at `recipient`."""
+    """How an index answers a transfer between two people.
+
+        index(incomes after the transfer) - index(incomes before it)
+
+    Parameters
+    ----------
+    index
+        Any function of an array of incomes.
+    x
+        The incomes, unweighted.
+    donor, recipient
+        The positions of the two people in `x`.
+    amount
+        What the donor gives.
+
+    Returns
+    -------
+    The change. By the principle of transfers it is negative if the donor stays the richer of the two.
+
+    References
+    ----------
+    Dalton (1920), The measurement of the inequality of incomes.
+
+    Examples
+    --------
+    >>> from ineqlib import gini
+    >>> transfer_effect(gini, [1, 3], donor=1, recipient=0, amount=1)
+    -0.25
+    """
     before = floats(x, "incomes")
     if np.isnan(before).any():
         raise ValueError(f"{np.isnan(before).sum()} incomes are missing; a transfer needs a vector without them")
@@ -33,18 +61,57 @@ def _falls(values: Array) -> bool:
 
 
 def positional_transfers(preference: Preference) -> bool:
-    """Whether a transfer over a fixed gap in rank counts for more the lower it is: phi''' > 0.
+    """Whether a transfer over a fixed gap in rank counts for more the lower it is.
 
-    A numerical check at 199 ranks.
+        -phi''(p) is positive and falls as p rises
+
+    Parameters
+    ----------
+    preference
+        The function phi of a rank index.
+
+    Returns
+    -------
+    True or false, by a numerical check at 199 ranks.
+
+    References
+    ----------
+    Mehran (1976), Linear measures of income inequality.
+
+    Examples
+    --------
+    >>> positional_transfers(Preference.b_star(1)), positional_transfers(Preference.s_gini(1))
+    (True, False)
     """
     weight = preference.lorenz_weight(_RANKS)
     return bool(weight[0] > 0) and _falls(weight)
 
 
 def diminishing_transfers(preference: Preference, distribution: Distribution) -> bool:
-    """Whether a transfer over a fixed gap in income counts for more the lower it is, in this distribution.
+    """Whether a transfer over a fixed gap in income counts for more the lower it is. With the density f:
 
-    That holds if phi''(F(x)) f(x) rises with x (Aaberge 2000). A numerical check at 199 ranks.
+        -phi''(F(income)) f(income) is positive and falls as income rises
+
+    Parameters
+    ----------
+    preference
+        The function phi of a rank index.
+    distribution
+        A distribution with a density, such as a `Kernel` or a fitted model. The answer holds for it alone.
+
+    Returns
+    -------
+    True or false, by a numerical check at 199 ranks.
+
+    References
+    ----------
+    Aaberge (2000), Characterizations of Lorenz curves and income distributions.
+
+    Examples
+    --------
+    >>> from ineqlib import Exponential
+    >>> diminishing_transfers(Preference.s_gini(1), Exponential())
+    True
     """
     if not isinstance(distribution, Distribution) or isinstance(distribution, Sample):
         raise TypeError("this principle needs a density: pass a Kernel or a fitted model, not a sample")
@@ -64,14 +131,37 @@ def utility(
     epsilon: float = 1,
     **cleaning: Unpack[Cleaning],
 ) -> tuple[Values, Values]:
-    """Utility U and disutility V of an income, where income = U + mean V (Dagum 2001, section 4).
+    """The utility U and the disutility V that an index of inequality reads into an income.
 
-    `index` is "gini", "theil" or "atkinson".
-    Atkinson's utility is income^(1 - epsilon) / (1 - epsilon), or log income: his a = 0 and b = 1.
+        income = U + mean * V
+
+    Parameters
+    ----------
+    x, weights, **cleaning
+        Incomes, with their weights and the cleaning options of `Sample`; or any distribution.
+    income
+        The income to be valued, or several.
+    index
+        "gini", "theil" or "atkinson".
+    epsilon
+        Atkinson's aversion. His utility is income^(1 - epsilon) / (1 - epsilon), or log income: a = 0 and b = 1.
+
+    Returns
+    -------
+    U and V, each with one number for each income.
+
+    References
+    ----------
+    Dagum (2001), section 4.
+
+    Examples
+    --------
+    >>> [float(part) for part in utility([1, 3], 3, "gini")]
+    [2.0, 0.5]
     """
     choice(index, "index", ("gini", "theil", "atkinson"))
     distribution, y = as_distribution(x, weights, cleaning), np.asarray(income, dtype=float)
-    mean = distribution._positive_mean()
+    mean = positive_mean(distribution)
     if index == "gini":
         rank = distribution.cdf(y)
         loss = y / mean * rank - distribution.lorenz(rank)

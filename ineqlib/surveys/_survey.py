@@ -10,12 +10,14 @@ import pandas as pd
 
 from .._distributions.arrays import Positions, choice, same_rows, true_or_false
 from .._distributions.base import Distribution
-from .._distributions.cleaning import Cleaning
+from .._distributions.cleaning import Cleaning, take_cleaning
 from .._distributions.grouped import Grouped
-from .._distributions.sample import Deferred, Sample, as_rows
+from .._distributions.sample import Sample, as_rows, placed
 from .._inference.design import Design
 from .._inference.estimates import Estimate, estimate
-from .._measures.poverty import is_relative
+from .._measures.columns import is_column
+from .._measures.measure import as_measure, column_options
+from .._measures.poverty_line import is_relative
 from .._measures.rank import gini
 from .._measures.shares import quantile
 from . import _provenance
@@ -25,7 +27,6 @@ from ._known.facts import AGENCIES
 from ._known.prices import prices
 from ._provenance import About, Wave
 
-_CLEANING = ("missing", "negatives", "zeros")
 _DESIGN_COLUMNS = ("weight", "stratum", "cluster")
 
 
@@ -205,20 +206,18 @@ class Survey(About):
     def sample(self, income: Any = None, domain: Any = None, **cleaning: Unpack[Cleaning]) -> Sample:
         """The weighted sample of the column `income`, or of other incomes, sorted once for many measures."""
         if isinstance(income, Sample):
-            if income._input_size != len(self.frame):
+            if income.input_size != len(self.frame):
                 raise ValueError(f"this Sample is not of the rows of {self.name}: build it with this survey's sample()")
             sample = as_rows(income, None, cleaning)
-            return sample if domain is None else sample._domain(self._mask(domain, "domain"))
+            return sample if domain is None else sample.within(self._mask(domain, "domain"))
         weights = self.frame["weight"]
         if domain is not None:
             weights = weights * self._mask(domain, "domain")
         sample = Sample(self._column("income" if income is None else income), weights=weights, **cleaning)
         if self.modified:
-            sample._part_of = self._rows, self._all_rows
-        elif self.design is not None and np.array_equal(self.design.weights, self.frame["weight"]):
-            sample._weighted_by = self.design
-        if domain is not None or self._whole:
-            sample._population = Deferred(partial(self.whole.sample, income, **cleaning))
+            sample = placed(sample, self._rows, self._all_rows)
+        if domain is not None or self._whole:  # the copy keeps later changes to the incomes out of the population
+            sample = sample.as_domain_of(partial(self.whole.sample, copy.copy(income), **cleaning))
         return sample
 
     def continuous(self, sample: Sample | None = None) -> Distribution:
@@ -235,23 +234,25 @@ class Survey(About):
     def estimate(
         self, measure: Callable[..., Any], income: Any = None, by: Any = None, domain: Any = None, **arguments: Any
     ) -> Estimate:
-        """`ineqlib.estimate` on this survey. A summary gives the same estimate, with no standard error."""
-        cleaning = {name: arguments.pop(name) for name in _CLEANING if name in arguments}
+        """`ineqlib.estimate` on this survey. A summary gives the same estimate, with no standard error.
+
+        A measure's further columns may be named too, as in `after="income"` or `sources=["wages", "pensions"]`.
+        """
+        measure, options = as_measure(measure, arguments)
+        if isinstance(income, pd.DataFrame):
+            income, options = measure.incomes_among(income, options)
+        cleaning = take_cleaning(options)
         sample = self.sample(income, domain, **cleaning)
-        labels = {"by": by, "groups": arguments.get("groups")}
-        if not (isinstance(line := arguments.get("line"), Estimate) or is_relative(line)):
-            labels["line"] = line
-        for name, given in labels.items():
-            if isinstance(given, str) or np.ndim(given) > 0:
-                arguments[name] = self._on_design(self._labels(given, name))
-                if "missing" in cleaning:
-                    arguments["missing"] = cleaning["missing"]
-        if self.design is not None and self.design.degrees_of_freedom > 0:
-            return estimate(measure, sample, self.design, **arguments)
-        # One cluster shows no variation, so nothing is drawn and no error is given.
-        one_cluster = Design(self._all_weights, clusters=np.zeros(self._all_rows, dtype=int))
-        arguments["method"] = "bootstrap"
-        return estimate(measure, sample, one_cluster, **arguments)
+        for name in column_options(measure):
+            given = options.get(name)
+            if name == "sources" and isinstance(given, list):
+                options[name] = pd.DataFrame({source: self._column(source) for source in given})
+            elif name != "sources" and (is_column(given) or isinstance(given, str)):
+                options[name] = given if name == "line" and is_relative(given) else self._labels(given, name)
+        design = self.design if self.design and self.design.degrees_of_freedom > 0 else None
+        return estimate(
+            measure, sample, design, by=None if by is None else self._labels(by, "by"), **options, **cleaning
+        )
 
     def where(self, keep: Any, reason: str = "left out by the notebook") -> "Survey":
         """The rows for which `keep` is true. The others stay in the design, so estimates remain paired."""
@@ -364,11 +365,3 @@ class Survey(About):
         condition = self._column(condition(self.frame) if callable(condition) else condition)
         same_rows(self.frame["weight"], condition, f"the survey and {name}")
         return true_or_false(condition, name, len(self.frame))
-
-    def _on_design(self, labels: pd.Series) -> pd.Series:
-        """Labels for every row of the design. Rows left out weigh nothing, so any label of the others will do."""
-        if not self.modified:
-            return labels
-        positions = np.zeros(self._all_rows, dtype=np.intp)
-        positions[self._rows] = np.arange(len(labels))
-        return pd.Series(labels.array.take(positions), name=labels.name)

@@ -5,10 +5,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ineqlib as iq
-from ineqlib._inference.derived import derived, influence_function
-from ineqlib._inference.group_influence import TABLES
-from ineqlib._inference.influence import Influence
-from ineqlib._inference.linearisation import centred, each_of
 from ineqlib._inference.names import as_vector
 
 _generator = np.random.default_rng(3)
@@ -19,7 +15,7 @@ ENTROPY_FIELDS = ["groups.index", "groups.within", "groups.between"]
 
 def case(measure, x=X, field=None, truncate=None, **arguments):
     name = f"{measure.__name__} {field or ''} {truncate or ''}"
-    return pytest.param(x, derived(measure, field, None, truncate), arguments, id=name)
+    return pytest.param(x, measure, {"field": field, "truncate": truncate, **arguments}, id=name)
 
 
 CASES = [
@@ -27,10 +23,11 @@ CASES = [
     case(iq.dagum_decomposition, np.append(-4, X[1:]), groups=G),
     case(iq.dagum_decomposition, X * (G != "a"), "pair_gini", groups=G),
     case(iq.bhattacharya_mahalanobis, groups=G),
-    *[case(iq.dagum_decomposition, X, field, groups=G) for field in TABLES[iq.dagum_decomposition]],
+    *[case(iq.dagum_decomposition, X, field, groups=G) for field in iq.dagum_decomposition.fields],
     *[case(iq.entropy_decomposition, X, field, groups=G, alpha=a) for field in ENTROPY_FIELDS for a in (0, 1, 2)],
     *[case(iq.entropy_decomposition, X * (G != "a"), field, groups=G, alpha=1) for field in ENTROPY_FIELDS],
     *[case(iq.ebert_distances, groups=G, order=order) for order in (1, 2.5)],
+    *[case(iq.source_decomposition, sources={"a": X % 3, "b": X - X % 3}, rule=rule) for rule in ("gini", "variance")],
     case(iq.relative_mean_deviation),
     case(iq.mean, truncate=0.5),
     case(iq.gini, truncate=0.6),
@@ -41,26 +38,23 @@ CASES = [
 ]
 
 
-def influence(measure, sample, bandwidth=None, **arguments):
-    statistics = each_of(influence_function(measure)(Influence(sample, bandwidth), **arguments))
-    return np.array([centred(each, sample) for each in statistics])
-
-
 @pytest.mark.parametrize(("x", "measure", "arguments"), CASES)
 def test_influence_is_the_derivative_in_a_rows_weight(x, measure, arguments):
-    sample, step = iq.Sample(x, weights=W), 1e-6
+    step = 1e-6
 
     def moved(row, by):
-        return as_vector(measure(iq.Sample(x, weights=W + by * W.sum() * (np.arange(x.size) == row)), **arguments))
+        sample = iq.Sample(x, weights=W + by * W.sum() * (np.arange(x.size) == row))
+        return iq.estimate(measure, sample, None, **arguments).value
 
-    slopes = np.column_stack([(moved(row, step) - moved(row, -step)) / (2 * step) for row in sample._rows])
-    assert_allclose(influence(measure, sample, **arguments), slopes, rtol=0, atol=1e-6 * np.abs(slopes).max())
+    slopes = np.array([(moved(row, step) - moved(row, -step)) / (2 * step) for row in range(x.size)])
+    found = iq.influence(measure, x, weights=W, **arguments)
+    assert_allclose(found, slopes, rtol=0, atol=1e-6 * np.abs(slopes).max())
 
 
 def test_the_thresholds_are_differentiated_on_a_fine_grid():
     ranks = (np.arange(100_000) + 0.5) / 100_000
     x = iq.Lognormal(0, 0.7).quantile(ranks) - 0.3  # some have debts
-    found = influence(iq.thresholds, iq.Sample(x), 0.01)
+    found = iq.influence(iq.thresholds, x, density_bandwidth=0.01).to_numpy().T
     for low, high in ((0, 0.15), (0.3, 0.5), (0.75, 1)):  # weight is added to a stretch of rows
         tilt = 0.04 * ((low < ranks) & (ranks < high))
         more, less = (as_vector(iq.thresholds(x, weights=1 + sign * tilt)) for sign in (1, -1))

@@ -1,12 +1,12 @@
-"""Estimates on millions of clusters keep few terms. Their errors are checked against those that keep all."""
+"""Errors are exact up to a million clusters. Beyond, estimates keep fewer terms and say so."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import ineqlib as iq
-from ineqlib._inference import folding
-from ineqlib._inference.caveats import HEAVY_TAIL
+from ineqlib._inference import clusters
+from ineqlib._inference.caveats import FOLDED, HEAVY_TAIL
 
 ROWS = 150_000
 
@@ -31,9 +31,9 @@ def errors(rows, **design):
 @pytest.mark.parametrize("kind", ["simple", "strata", "clusters"])
 def test_own_errors_stay_exact_and_combined_ones_close(rows, kind, monkeypatch):
     design = {"simple": {}, "strata": {"strata": rows.g}, "clusters": {"clusters": rows.index // 2}}[kind]
-    monkeypatch.setattr(folding, "MOST_TERMS", len(rows))
+    monkeypatch.setattr(clusters, "MOST_TERMS", len(rows))
     own, combined, terms = errors(rows, **design)
-    monkeypatch.setattr(folding, "MOST_TERMS", 70_000)
+    monkeypatch.setattr(clusters, "MOST_TERMS", 70_000)
     folded_own, folded_combined, folded_terms = errors(rows, **design)
     assert folded_terms < terms
     assert folded_own == pytest.approx(own, rel=1e-9)
@@ -52,9 +52,9 @@ def test_own_errors_stay_exact_and_combined_ones_close(rows, kind, monkeypatch):
         (iq.dagum_decomposition, {"field": "groups.income_share"}),
     ],
 )
-def test_errors_folded_in_one_pass_stay_exact(rows, measure, arguments, monkeypatch):
+def test_a_folded_estimates_own_error_stays_exact(rows, measure, arguments, monkeypatch):
     def error(most_terms):
-        monkeypatch.setattr(folding, "MOST_TERMS", most_terms)
+        monkeypatch.setattr(clusters, "MOST_TERMS", most_terms)
         design = iq.Design(rows.w)
         groups = {"groups": rows.g} if "decomposition" in measure.__name__ else {}
         return iq.estimate(measure, design.sample(rows.x), design, **groups, **arguments).se
@@ -62,13 +62,30 @@ def test_errors_folded_in_one_pass_stay_exact(rows, measure, arguments, monkeypa
     assert error(70_000) == pytest.approx(error(len(rows)), rel=1e-8)
 
 
-def test_folding_hides_no_heavy_tail(rows):
+def test_folding_is_said_and_hides_no_heavy_tail(rows, monkeypatch):
     design = iq.Design(rows.w)
     assert iq.estimate(iq.mean, rows.x, design).caveats == ()
-    assert iq.estimate(iq.mean, rows.x.where(rows.index != 7, 5000), design).caveats == (HEAVY_TAIL,)
+    monkeypatch.setattr(clusters, "MOST_TERMS", 70_000)
+    assert iq.estimate(iq.mean, rows.x, design).caveats == (FOLDED,)
+    assert iq.estimate(iq.mean, rows.x.where(rows.index != 7, 5000), design).caveats == (HEAVY_TAIL, FOLDED)
 
 
-def test_a_kept_grouping_follows_labels_that_change():
+def test_errors_of_differences_and_poverty_rates_do_not_depend_on_the_order_of_many_rows(rows):
+    assert f"{clusters.MOST_TERMS:,}" in FOLDED and clusters.MOST_TERMS == 2**20
+    assert errors(rows.sample(frac=1, random_state=0))[1] == pytest.approx(errors(rows)[1], rel=1e-9)
+
+
+def test_the_ginis_error_is_that_of_the_textbook_formula(rows):
+    found = iq.estimate(iq.gini, rows.x, iq.Design(rows.w))
+    x, w = rows.x.to_numpy(), rows.w.to_numpy() / rows.w.sum()
+    mean, rank, income_below = w @ x, np.cumsum(w), np.cumsum(w * x)
+    distance_from_others = x * (2 * rank - 1) + mean - 2 * income_below
+    gini = w @ distance_from_others / (2 * mean)
+    added = w * (distance_from_others - gini * (x + mean)) / mean
+    assert [found.value, found.se] == pytest.approx([gini, np.sqrt(ROWS * added.var(ddof=1))], rel=1e-9)
+
+
+def test_a_split_follows_labels_that_change():
     sample, labels = iq.Sample([1, 2, 3, 4]), pd.Categorical(list("aabb"))
     assert sample.split(labels)["a"].mean == 1.5
     labels[:] = list("abab")
@@ -76,7 +93,7 @@ def test_a_kept_grouping_follows_labels_that_change():
     assert sample.split(labels.rename_categories(["x", "y"]))["y"].mean == 3
 
 
-def test_dagums_pairs_over_several_blocks_equal_a_direct_sum(rows):
+def test_dagums_pairs_on_many_rows_equal_a_direct_sum(rows):
     part = pd.concat([rows[rows.g == 0].head(500), rows[rows.g != 0].head(80_000)])
     found = iq.dagum_decomposition(part.x, part.g, weights=part.w).gross_affluence.loc[0, 1]
     first, second = part[part.g == 0], part[part.g == 1]

@@ -21,7 +21,7 @@ def cut(distribution, edges, cutoffs):
 def test_every_group_keeps_its_mean(model, cutoffs):
     groups = cut(model, UNEVEN, cutoffs)
     assert_allclose(groups.generalized_lorenz(UNEVEN), model.generalized_lorenz(UNEVEN), rtol=1e-12)
-    assert groups._expect(lambda x: x) == approx(model.mean, rel=1e-12)
+    assert groups.expect(lambda x: x) == approx(model.mean, rel=1e-12)
     assert (np.diff(groups.quantile(np.linspace(0, 1, 2001))) >= 0).all()
     if cutoffs:
         assert_allclose(groups.quantile(UNEVEN[1:-1]), model.quantile(UNEVEN[1:-1]), rtol=1e-12)

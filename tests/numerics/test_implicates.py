@@ -77,7 +77,7 @@ def test_dominance_is_tested_on_pooled_curves(order):
 
 def test_a_design_seen_from_some_rows_is_a_domain_of_the_whole():
     rows = np.flatnonzero(stacked(CLUSTER % 3 > 0))
-    found = iq.estimate(iq.gini, X[rows], DESIGN._of_rows(rows))
+    found = iq.estimate(iq.gini, X[rows], DESIGN.of_rows(rows))
     assert found.se == approx(iq.estimate(iq.gini, X, DESIGN, domain=stacked(CLUSTER % 3 > 0)).se)
 
 

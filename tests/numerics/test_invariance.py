@@ -39,6 +39,7 @@ MEASURES = INDICES | {
     "palma": iq.palma,
     "s80_s20": iq.s80_s20,
     "poverty_rate": iq.poverty_rate,
+    "watts": iq.watts,
     "fgt": partial(iq.fgt, alpha=2),
     "power_mean": partial(iq.power_mean, order=-2),
     "income_share": partial(iq.income_share, low=0.3, high=0.95),
@@ -66,6 +67,9 @@ WITHOUT_CLEANING = {
     "kolmogorov_smirnov": lambda x, weights: iq.kolmogorov_smirnov(x, OTHER, weights=(weights, None))[0],
     "goodness_of_fit": lambda x, weights: iq.goodness_of_fit(x, iq.Gamma(3, 9), weights=weights, size=30),
     "ebert_distances": lambda x, weights: iq.ebert_distances(x, x > 20, weights=weights),
+    "concentration": lambda x, weights: iq.concentration(x, x % 7, iq.Preference.b_star(2), weights=weights),
+    "concentration_curve": lambda x, weights: iq.concentration_curve(x, x % 7, P, weights=weights),
+    "redistribution": lambda x, weights: dataclasses.astuple(iq.redistribution(x, x + 30 % x, weights=weights)),
     "utility": lambda x, weights: iq.utility(x, [10, 30], "gini", weights=weights),
     "source_decomposition": lambda x, weights: iq.source_decomposition({"a": x, "b": x % 7}, weights=weights),
 }
@@ -86,9 +90,9 @@ def same(found, expected):
 
 
 def test_every_public_function_of_incomes_and_weights_is_guarded_here():
-    functions = {name: getattr(iq, name) for name in iq.__all__ if inspect.isfunction(getattr(iq, name))}
+    functions = {name: getattr(iq, name) for name in iq.__all__ if inspect.isroutine(getattr(iq, name))}
     weighted = {name for name, function in functions.items() if "weights" in inspect.signature(function).parameters}
-    assert weighted - {name.split()[0] for name in WEIGHTED | SPLITS} == {"quantile_group"}
+    assert weighted - {name.split()[0] for name in WEIGHTED | SPLITS} == {"quantile_group", "influence"}
 
 
 def test_quantile_groups_follow_their_rows():

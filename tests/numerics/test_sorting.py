@@ -6,7 +6,6 @@ from numpy.testing import assert_array_equal
 
 import ineqlib as iq
 from ineqlib._distributions import sorting
-from ineqlib._distributions.arrays import BLOCK, dot
 
 EPSILON, LARGEST = np.finfo(float).eps, np.finfo(float).max
 KINDS = {
@@ -54,8 +53,8 @@ def test_runs_of_near_ties_may_cross_any_block(kind, monkeypatch):
             check(KINDS[kind](generator, size))
 
 
-@pytest.mark.parametrize("size", [2, 8191, 8192, 8193, 8194, 32_769, 32_770, BLOCK + 1, BLOCK + 2, 70_000])
-def test_sums_by_block_equal_one_sum(size):
+@pytest.mark.parametrize("size", [2, 8193, 70_000])
+def test_the_sum_over_gaps_equals_that_over_ranks(size):
     generator = np.random.default_rng(size)
     x = np.round(generator.lognormal(5, 1, size)) - 20
     for weights in (None, generator.uniform(1, 9, size)):
@@ -67,13 +66,10 @@ def test_sums_by_block_equal_one_sum(size):
         assert iq.gini(x, weights=weights) == pytest.approx(plain, rel=1e-11)
 
 
-def test_ranks_made_by_block_equal_the_stored_ones():
+def test_no_weights_and_equal_weights_give_one_index():
     x = np.random.default_rng(0).lognormal(0, 1, 70_000)
-    sample = iq.Sample(x)
-    before = iq.b_star(sample, 3)
-    sample.quantile(0.5)  # stores the ranks
-    assert before == iq.b_star(sample, 3) == iq.b_star(x, 3)
-    assert before == pytest.approx(iq.b_star(x, 3, weights=np.ones(x.size)), rel=1e-14)
+    assert iq.b_star(iq.Sample(x), 3) == iq.b_star(x, 3)
+    assert iq.b_star(x, 3) == pytest.approx(iq.b_star(x, 3, weights=np.ones(x.size)), rel=1e-14)
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "the largest floats"])  # their gaps overflow
@@ -83,9 +79,3 @@ def test_the_unweighted_gini_equals_the_general_sum(kind, size):
     plain = iq.rank_index(x, gini, weights=np.ones(size), absolute=True)
     # The general sum takes 1 - F by subtraction, which costs it up to size times the machine's precision.
     assert iq.rank_index(x, gini, absolute=True) == pytest.approx(plain, rel=size * EPSILON, abs=1e-320)
-
-
-@pytest.mark.parametrize("size", [0, 5, 8192, 8193, 16_384, 50_000])
-def test_a_product_in_pieces_is_the_whole_product(size):
-    first, second = np.random.default_rng(size).integers(-9, 9, (2, size))
-    assert dot(first.astype(float), second.astype(float)) == sum(first * second)

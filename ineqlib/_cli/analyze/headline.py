@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from ... import Estimate, Sample, gini, mean, poverty_rate, quantile
 from ..._measures.poverty import POVERTY_LINE
-from ..._public import Estimate, Sample, gini, mean, poverty_rate, quantile
 from ...surveys import Survey
 
 _LINES: dict[Any, str] = {"population": "population", "domain": "own"}

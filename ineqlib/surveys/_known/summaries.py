@@ -54,7 +54,7 @@ def fit_curve(groups: Grouped) -> Dagum:
     """The Dagum model with the same mean whose Bonferroni curve is nearest, by least squares."""
     from scipy.optimize import least_squares
 
-    p = np.union1d(groups._edges[1:-1], [0.5])
+    p = np.union1d(groups.edges[1:-1], [0.5])
     target = groups.lorenz(p) / p
 
     def model(theta: Array) -> Dagum:

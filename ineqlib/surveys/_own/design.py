@@ -75,7 +75,7 @@ class OwnDesign:
             raise DataError(f"{file.path}: {_with_options(str(error))}") from None
         self.notes[:0] = self._described(design)
         sound = file.sound[placed]
-        return design if sound.all() else design._of_rows(np.flatnonzero(sound))
+        return design if sound.all() else design.of_rows(np.flatnonzero(sound))
 
     def _described(self, design: Design) -> Iterator[str]:
         """How the errors are computed."""

@@ -1,0 +1,85 @@
+"""A statistic with the influence of each row on it, and the chain rule that carries that through a formula.
+
+A row's influence is the rate at which the statistic moves as a little weight is added to that row. It is needed only
+up to a constant, which is taken off at the end.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._distributions.arrays import Array
+from .._distributions.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """A statistic to first order. Writing a formula of such statistics gives the influence on its result.
+
+    Attributes
+    ----------
+    value
+    influence
+        One number for each sorted row; 0 if no row moves the statistic, and NaN if it has no derivative.
+    caveats
+        Sentences on why the first order may be a poor guide in this sample.
+    groups
+        The groups that it describes, if it does not describe the whole sample. They set its degrees of freedom.
+    """
+
+    value: float
+    influence: Any = 0.0
+    caveats: tuple[str, ...] = ()
+    groups: tuple[Sample, ...] = ()
+
+    def __add__(self, other: "Linear") -> "Linear":
+        return self._with(other, self.value + other.value, self.influence + other.influence)
+
+    def __sub__(self, other: "Linear") -> "Linear":
+        return self._with(other, self.value - other.value, self.influence - other.influence)
+
+    def __mul__(self, other: "Linear | float") -> "Linear":
+        if not isinstance(other, Linear):
+            return self.through(self.value * other, other)
+        return self._with(other, self.value * other.value, self.influence * other.value + other.influence * self.value)
+
+    def __truediv__(self, other: "Linear") -> "Linear":
+        if other.value == 0:  # as in a group with no income, whose index is 0 in any sample
+            return self * 0
+        ratio = self.value / other.value
+        return self._with(other, ratio, (self.influence - ratio * other.influence) / other.value)
+
+    def through(self, value: float, slope: float) -> "Linear":
+        """A function of this statistic, given the function's value and its slope here."""
+        return replace(self, value=value, influence=slope * self.influence)
+
+    def _with(self, other: "Linear", value: float, influence: Any) -> "Linear":
+        caveats, groups = dict.fromkeys(self.caveats + other.caveats), dict.fromkeys(self.groups + other.groups)
+        return Linear(value, influence, tuple(caveats), tuple(groups))
+
+    def centred(self, x: Sample) -> Array:
+        """The influence of every sorted row, with a weighted mean of zero."""
+        influence = np.broadcast_to(self.influence, x.size)
+        return influence - influence @ x.weights
+
+
+def mean_income(x: Sample) -> Linear:
+    """The mean. A row's influence is its income."""
+    return Linear(x.mean, x.incomes)
+
+
+def mean_of(x: Sample, values: Any) -> Linear:
+    """The mean of any values of the sorted rows."""
+    values = np.asarray(values, dtype=float)
+    return Linear(float(values @ x.weights), values)
+
+
+def share_up_to(x: Sample, income: float) -> Linear:
+    """The distribution function at a fixed income."""
+    return Linear(x.cdf(income), (x.incomes <= income).astype(float))
+
+
+def gap_below(x: Sample, income: float) -> Linear:
+    """E max(income - X, 0) at a fixed income."""
+    return mean_of(x, np.maximum(income - x.incomes, 0))
