@@ -78,7 +78,7 @@ class Clusters:
             units, terms = np.arange(self.clusters), self._centred_totals(rows, contributions) * factors[self._stratum]
         if self.clusters > MOST_TERMS:
             return _folded(terms, self._random_groups[units])
-        return np.bincount(units, terms, self.clusters)
+        return np.bincount(units, terms, self.clusters).astype(float, copy=False)
 
     @cached_property
     def _random_groups(self) -> Any:
@@ -131,7 +131,7 @@ class Clusters:
 
 def _folded(terms: Array, groups: Any) -> Array:
     """Fewer terms with the same sum of squares, and nearly the same products with those of other estimates."""
-    sums = np.bincount(groups, terms, _RANDOM_GROUPS)
+    sums: Any = np.bincount(groups, terms, _RANDOM_GROUPS)
     return sums * np.sqrt(terms @ terms / (sums @ sums or 1))
 
 

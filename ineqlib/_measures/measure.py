@@ -209,7 +209,7 @@ def measure(**traits: Any) -> Callable[[Callable[..., _Result]], Measure[_Result
     return lambda formula: documented(Measure(formula, any_distribution=True, **traits))
 
 
-def documented(made: Any) -> Any:
+def documented(made: Measure[_Result]) -> Measure[_Result]:
     """A measure with the parameters that all measures share added to its docstring."""
     ready = "a `Sample`" if made.columns else "any distribution"
     shared = _SHARED_PARAMETERS.format(first=next(iter(made.__signature__.parameters)), ready=ready)

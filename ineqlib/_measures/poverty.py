@@ -9,8 +9,6 @@ from .._distributions.base import Distribution, Function
 from .._distributions.sample import Sample
 from .linear import Linear, mean_of
 from .measure import measure
-from .poverty_line import POVERTY_LINE as POVERTY_LINE
-from .poverty_line import is_relative as is_relative
 
 
 def total_of_poor(x: Distribution, line: Any, term: Function) -> float:

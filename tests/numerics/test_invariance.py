@@ -69,7 +69,7 @@ WITHOUT_CLEANING = {
     "ebert_distances": lambda x, weights: iq.ebert_distances(x, x > 20, weights=weights),
     "concentration": lambda x, weights: iq.concentration(x, x % 7, iq.Preference.b_star(2), weights=weights),
     "concentration_curve": lambda x, weights: iq.concentration_curve(x, x % 7, P, weights=weights),
-    "redistribution": lambda x, weights: dataclasses.astuple(iq.redistribution(x, x + 30 % x, weights=weights)),
+    "redistribution": lambda x, weights: dataclasses.astuple(iq.redistribution(x, x + x * 7 % 30, weights=weights)),
     "utility": lambda x, weights: iq.utility(x, [10, 30], "gini", weights=weights),
     "source_decomposition": lambda x, weights: iq.source_decomposition({"a": x, "b": x % 7}, weights=weights),
 }

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ... import Estimate, Sample, gini, mean, poverty_rate, quantile
-from ..._measures.poverty import POVERTY_LINE
+from ..._measures.poverty_line import POVERTY_LINE
 from ...surveys import Survey
 
 _LINES: dict[Any, str] = {"population": "population", "domain": "own"}
