@@ -125,7 +125,8 @@ class Waves(Mapping[Wave, Survey]):
 
     def why_not(self, first: Wave, second: Wave) -> str:
         """What changed in the survey between two waves; empty if nothing did."""
-        return why_not_comparable(self[first], self[second])
+        reason = why_not_comparable(self[first], self[second])
+        return "The survey file says that its method changed there." if reason and self._about.files else reason
 
     def comparable(self, first: Wave, second: Wave) -> bool:
         """Whether a change between two waves may be measured: there is no break, or `across_breaks` was set."""

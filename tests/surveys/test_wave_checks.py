@@ -103,7 +103,7 @@ def test_missing_clusters_are_a_caveat_on_the_intervals(folder):
     folder(without_clusters(2023) | without_clusters(2015) | ecv_files(2024))
     folder(shiw_files(2016) | shiw_files(2012, pesijack=None))
     assert "From 2021" in surveys.ecv(2023).provenance()["caveats"][0]
-    assert "ECV 2015 give no clusters" in surveys.ecv(2015).caveats[0]
+    assert "some ECV waves give no clusters" in surveys.ecv(2015).caveats[0]
     assert "the towns" in surveys.shiw(2012).caveats[0]
     assert surveys.ecv(2024).caveats == surveys.shiw(2016).caveats == surveys.ecv(2022).caveats == []
 

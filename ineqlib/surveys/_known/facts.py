@@ -144,5 +144,5 @@ def note_clusters(attrs: dict[Any, Any], *, given: bool) -> None:
     """Where a wave's files show nothing of its clusters, put the caveat for its intervals in its `attrs`."""
     if not given:
         source, wave = attrs["source"], attrs["wave"]
-        unexpected = f"These files of {source.upper()} {wave} give no clusters, so its intervals are too narrow."
+        unexpected = f"The files of some {source.upper()} waves give no clusters, so those intervals are too narrow."
         attrs["caveats"] = texts(source, "no clusters", wave) or [unexpected]
