@@ -15,8 +15,8 @@ from ineqlib.report import _figures, _study
 mpl.use("agg")
 
 
-def cells_of(name):
-    cells = json.loads((NOTEBOOKS / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
+def cells_of(name, folder=NOTEBOOKS):
+    cells = json.loads((folder / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
     return [cell | {"source": "".join(cell["source"])} for cell in cells]
 
 
@@ -27,9 +27,9 @@ class Run:
     same in the study that a review runs.
     """
 
-    def __init__(self, name, *, draw=False, until=None, edit=None, edit_study=None, **parameters):
+    def __init__(self, name, *, draw=False, until=None, edit=None, edit_study=None, notebooks=NOTEBOOKS, **parameters):
         self.records, self.scope, self.prose = [], {}, ""
-        cells = cells_of(name)
+        cells = cells_of(name, notebooks)
         for old, new in (edit or {}).items():
             (cell,) = (cell for cell in cells if cell["cell_type"] == "code" and old in cell["source"])
             cell["source"] = cell["source"].replace(old, new)
@@ -45,7 +45,7 @@ class Run:
         with (
             mock.patch.object(_records, "emit", self._emit),
             mock.patch.object(_study, "_compiled", lambda source, place: compiled(edited(source), place)),
-            mock.patch.dict(os.environ, INEQLIB_NOTEBOOK_DIR=str(NOTEBOOKS)),
+            mock.patch.dict(os.environ, INEQLIB_NOTEBOOK_DIR=str(notebooks)),
             mock.patch.object(_figures, "render", _figures.render if draw else lambda *_, **__: {"svg": ""}),
             mock.patch.dict(_records.loaded, clear=True),
             mpl.rc_context(),

@@ -127,7 +127,7 @@ class Report:
         _show({"kind": "finding", "text": text, "main": main, "under": under or ""})
 
     def table(
-        self, table: Any, name: str, caption: str, formats: Formats = "", *, about: Any = "", folded: bool = False
+        self, table: Any, name: str, caption: str, formats: Formats = "", *, about: Any = "", folded: bool | None = None
     ) -> None:
         """Show a DataFrame, Series or Estimate; a run saves it as CSV and LaTeX under `name`.
 
@@ -137,12 +137,12 @@ class Report:
 
         `about` gives the data that the table is made from, as to `uses`. They are named in a line below it, and
         only their caveats are marked. Text such as "ECV" picks the report's data whose names start so.
-        A `folded` table shows only its caption until the reader opens it, and so does any table of over 40 rows.
+        A `folded` table shows only its caption until the reader opens it, as one of over 40 rows does by default.
         """
         styled = styled_html(table) if hasattr(table, "set_table_styles") else ""
         frame = flattened(table.data if styled else table)
         record = self._annotated(table_record(frame, formats, self._footnotes), about)
-        record["folded"] = folded or len(frame) > _MOST_ROWS_IN_VIEW
+        record["folded"] = len(frame) > _MOST_ROWS_IN_VIEW if folded is None else folded
         self.tables[_file_name(name)] = in_full(frame).infer_objects()
         _show({"kind": "table", "name": name, "caption": caption, "styled": styled, **record})
 

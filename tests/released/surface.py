@@ -5,8 +5,10 @@ import inspect
 import json
 import sys
 
+import pandas as pd
+
 import ineqlib as iq
-from ineqlib import surveys
+from ineqlib import plots, report, surveys, trials
 from ineqlib._cli import _parser
 from ineqlib._paths import NOTEBOOKS, REFERENCE
 from ineqlib._runs.catalogue import select
@@ -24,14 +26,15 @@ def _arguments(value):
 
 def names():
     found = {}
-    for module in (iq, surveys):
+    for module in (iq, surveys, plots, report, trials):
         for name in module.__all__:
             value = getattr(module, name)
             found[f"{module.__name__}.{name}"] = _arguments(value)
             for member in dir(value) if inspect.isclass(value) and not issubclass(value, Exception) else ():
                 if not member.startswith("_"):
                     found[f"{module.__name__}.{name}.{member}"] = _arguments(getattr(value, member))
-    return found
+    survey = surveys.Survey(pd.DataFrame({"income": [1, 2], "weight": [1, 1]}))
+    return found | {f"ineqlib.surveys.Survey.{name}": [] for name in vars(survey) if not name.startswith("_")}
 
 
 def commands():

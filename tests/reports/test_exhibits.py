@@ -94,7 +94,9 @@ def test_a_long_table_is_cut_on_the_page_but_whole_in_its_file(records):
     assert "all 1,000" in records[-1]["notes"][0]
 
 
-@pytest.mark.parametrize(("rows", "asked", "folded"), [(3, False, False), (3, True, True), (41, False, True)])
+@pytest.mark.parametrize(
+    ("rows", "asked", "folded"), [(3, None, False), (3, True, True), (41, None, True), (41, False, False)]
+)
 def test_a_table_is_folded_if_asked_or_long(records, rows, asked, folded):
     Report().table(pd.DataFrame({"n": range(rows)}), "t", "Rows.", folded=asked)
     assert ('<summary class="caption">Rows.' in as_html(records[-1])) == folded
