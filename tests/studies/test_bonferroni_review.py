@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from eusilc_files import COUNTRIES, NUMBER, restricted, tables
-from in_process import Run
+from in_process import Run, run_on
 from surveys.made_up import save
 
 from ineqlib.surveys import load_ecv
@@ -13,20 +13,14 @@ SPANISH_CELLS = [f"ES.{when}.{key}" for when in ("before", "after") for key in (
 FIRST_SECTION = {"replicates": 5, "until": "The table against itself"}
 
 
-def run_on(data, **parameters):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("INEQLIB_DATA", str(data))
-        return Run("bonferroni_review", **parameters)
-
-
 @pytest.fixture(scope="module")
 def bare(tmp_path_factory):
-    return run_on(tmp_path_factory.mktemp("empty"))
+    return run_on(tmp_path_factory.mktemp("empty"), "bonferroni_review")
 
 
 @pytest.fixture(scope="module")
 def full(raw):
-    return run_on(raw, replicates=100)
+    return run_on(raw, "bonferroni_review", replicates=100)
 
 
 def verdicts_on_data(run):

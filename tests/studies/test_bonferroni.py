@@ -1,0 +1,194 @@
+"""The study of Imedio, Bárcena and Parrado's indices, on the paper's data and on any other."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from eusilc_files import NUMBER, restricted, tables
+from foreign import write_survey
+from in_process import Run, run_on
+
+from ineqlib.surveys import MissingData
+
+INDICES = ["B*₂", "Bonferroni", "Gini", "B₃"]
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    return run_on(tmp_path_factory.mktemp("empty"), "bonferroni")
+
+
+@pytest.fixture(scope="module")
+def full(raw):
+    return run_on(raw, "bonferroni", replicates=100)
+
+
+def main_finding(run):
+    (finding,) = (record["text"] for record in run.all("finding") if record["main"])
+    return finding
+
+
+def gini_of_the_poorer_half(incomes):
+    """Half the relative mean difference, for an even number of equally weighted incomes."""
+    x = np.sort(incomes)[: len(incomes) // 2]
+    return np.abs(x[:, None] - x).mean() / (2 * x.mean())
+
+
+def gini_row(run, country):
+    return run.tables["surveys"].set_index(["Country", "Index"]).loc[country, "Gini"]
+
+
+def test_the_study_grades_nothing(bare):
+    assert not bare.claims
+    assert not bare.conclusions
+
+
+def test_the_village_shows_what_the_prose_says(bare):
+    indices = bare.tables["village_indices"].set_index("Index")
+    advantage = indices["The second poorest gains 2"] - indices["The poorest gains 2"]
+    assert advantage.min() > 0
+    assert advantage.is_monotonic_decreasing
+    reranking = bare.tables["village_split"].set_index("Part").loc["Reranking"]
+    assert reranking.iloc[0] == pytest.approx(0)
+    assert reranking.iloc[1] > 0
+
+
+def test_the_main_finding_gives_the_direction_and_whether_it_is_significant(bare, full):
+    for run in (bare, full):
+        assert "lowers inequality within the poorer half by 0.3" in main_finding(run)
+    assert "is statistically significant" in main_finding(full)
+    assert "untested" in main_finding(bare)
+
+
+def test_a_summary_gives_the_effect_but_not_its_parts(bare):
+    assert "surveys" in bare.tables
+    assert not {"redistribution", "recipes"} & set(bare.tables)
+    assert "cannot be split" in bare.text
+
+
+def test_captions_say_where_incomes_are_cut(full):
+    captions = {record["name"]: record["caption"] for record in full.all("table")}
+    for name in ("surveys", "recipes", "percentiles", "quantiles", "miss"):
+        assert "the poorer half" in captions[name]
+
+
+def test_the_linearised_intervals_agree_with_the_bootstrap(full):
+    linearised, bootstrap = full.tables["recipes"].iloc[0], full.tables["surveys"].iloc[0]
+    for ours, theirs in [("B*₂", "Before"), ("Reduction in B*₂, %", "Reduction, %")]:
+        assert linearised[ours] == pytest.approx(bootstrap[theirs])
+        margin = bootstrap[f"{theirs}, upper"] - bootstrap[theirs]
+        assert linearised[f"{ours}, upper"] - linearised[ours] == pytest.approx(margin, rel=0.2)
+
+
+def test_the_parts_add_up_and_have_errors(full):
+    table = full.tables["redistribution"]
+    assert table.Index.tolist() == INDICES * 2
+    assert (table["Vertical effect"] - table.Reranking).tolist() == pytest.approx(table["Redistributive effect"])
+    for part in ("Redistributive effect", "Vertical effect", "Reranking", "Progressivity"):
+        assert (table[f"{part}, lower"] < table[f"{part}, upper"]).all()
+
+
+def test_another_transfer_gives_the_split_that_was_computed_independently(raw):
+    choices = {"benefit": "social", "weighted_by": "persons", "negative_incomes": "keep"}
+    run = run_on(raw, "bonferroni", year=2019, replicates=5, until="How much do conventions", **choices)
+    gini = run.tables["redistribution"].query("Index == 'Gini'").iloc[0]
+    parts = gini[["Redistributive effect", "Vertical effect", "Reranking"]].tolist()
+    assert parts == pytest.approx([0.035795, 0.050060, 0.014264], abs=1e-6)
+
+
+@pytest.mark.parametrize("rule", ["drop", "zero", "keep"])
+def test_before_and_after_are_the_same_households(tmp_path, rule):
+    after = tables("AT")[1].HY020.to_numpy()
+    benefit = np.where(NUMBER < 4, after + 100, 0)
+    folder = restricted(tmp_path, ["AT"], HY060N=benefit)
+    run = Run("bonferroni", eusilc_dir=folder, negative_incomes=rule, replicates=5, until="How much do conventions")
+    before = after - benefit
+    sides = {"drop": (before[4:], after[4:]), "zero": (before.clip(0), after), "keep": (before, after)}[rule]
+    found = gini_row(run, "Austria")[["Before", "After"]].tolist()
+    assert found == pytest.approx([gini_of_the_poorer_half(side) for side in sides])
+
+
+def test_the_weights_and_the_factor_for_non_response_are_parameters(tmp_path):
+    members, factor = np.where(NUMBER < 100, 3, 1), np.where(NUMBER % 3, 1, 1.5)
+    folder = restricted(tmp_path, ["AT"], HX040=members, HY025=factor)
+    incomes = tables("AT")[1].HY020.to_numpy()
+    for choices, expected in [
+        ({}, incomes),
+        ({"weighted_by": "persons"}, np.repeat(incomes, members)),
+        ({"non_response": True}, incomes * factor),
+    ]:
+        run = Run("bonferroni", eusilc_dir=folder, replicates=5, until="How much do conventions", **choices)
+        assert gini_row(run, "Austria").After == pytest.approx(gini_of_the_poorer_half(expected))
+
+
+def test_open_data_give_each_country_in_the_papers_year_and_its_latest(bare, full):
+    table = full.tables["percentiles"]
+    years = table.groupby("Country").Year.agg(list)
+    assert len(years) == 10
+    assert all(first == "2003" and int(last) >= 2018 for first, last in years)
+    pd.testing.assert_frame_equal(bare.tables["percentiles"], table, atol=1e-5)
+    assert "(countries.ipynb)" in full.prose
+
+
+def test_most_of_spains_miss_comes_from_the_recipe(bare, full):
+    miss = full.tables["miss"]
+    assert miss["Miss, %"].tolist() == pytest.approx([-3.7] * 4, abs=0.1)
+    assert miss["Miss like for like, %"].abs().max() < 1.6
+    assert bare.tables["miss"]["Like for like"].tolist() == pytest.approx(miss["Like for like"], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "shape", [{}, {"stacked": True}, {"waves": (2021,), "regions": False, "prices": False}], ids=str
+)
+def test_a_foreign_survey_is_named_and_gets_the_whole_study(tmp_path, shape):
+    run = Run("bonferroni", survey=write_survey(tmp_path, **shape), replicates=20)
+    assert {"levels", "surveys", "redistribution"} <= set(run.tables)
+    assert "concentration" in run.figures
+    assert all(word in main_finding(run) for word in ("Ruritania", "2021", "assistance"))
+    assert "2021" in run.all("notice")[0]["text"]
+    assert "ECV" not in run.text
+
+
+@pytest.mark.parametrize("survey", ["shiw", "foreign"])
+def test_a_survey_without_a_benefit_gets_the_indices_and_one_sentence(tmp_path, survey):
+    run = Run("bonferroni", survey=write_survey(tmp_path, benefit=False) if survey == "foreign" else survey)
+    assert run.tables["levels"].Index.tolist() == INDICES
+    assert not {"surveys", "redistribution"} & set(run.tables)
+    assert sum("benefit" in record["text"] for record in run.all("left out")) == 1
+    assert "poorest tenth" in main_finding(run)
+
+
+def test_a_later_wave_of_the_shiw_takes_one_of_its_variables_as_the_transfer(later):
+    run = run_on(later / "shiw-2016", "bonferroni", survey="shiw", year=2016, benefit="YT", replicates=10)
+    assert "SHIW 2016" in main_finding(run)
+    assert run.tables["redistribution"].Reranking.min() > 0
+
+
+def test_a_transfer_that_raises_inequality_is_said_to(tmp_path):
+    folder = restricted(tmp_path, ["ES"], paid=(170, 200))
+    run = Run("bonferroni", eusilc_dir=folder, replicates=20, until="How much do conventions")
+    assert "raises inequality within the poorer half by" in main_finding(run)
+    assert "−" not in main_finding(run)
+
+
+def test_a_folder_without_restricted_files_is_an_error(tmp_path):
+    with pytest.raises(MissingData, match="has no EU-SILC files for 2004"):
+        Run("bonferroni", eusilc_dir=str(tmp_path))
+
+
+def test_a_year_without_data_is_named():
+    with pytest.raises(MissingData, match="2030"):
+        Run("bonferroni", year=2030)
+
+
+def test_a_year_that_only_other_countries_have_still_runs(tmp_path):
+    run = Run("bonferroni", year=2007, eusilc_dir=restricted(tmp_path, ["AT"], year=2007), replicates=5)
+    assert set(run.tables["surveys"].Country) == {"Austria"}
+    assert "Spain's survey of 2007 is not at hand" in run.all("warning")[0]["text"]
+
+
+def test_other_countries_orders_and_cut():
+    run = Run("bonferroni", countries=["NO", "ES"], year=2015, star_orders=[3], orders=[2], truncation=1.0)
+    assert list(run.tables["quantiles"]) == ["Country", "B*₃", "Gini"]
+    assert run.tables["quantiles"]["Gini"].tolist() == pytest.approx([0.239, 0.346], abs=0.01)  # Eurostat's own
+    assert "2015" in run.all("title")[0]["text"]
+    assert not [word for word in ("2004", "median", "poorer half", "B*₂") if word in run.text]
