@@ -1,4 +1,4 @@
-# Each target is one or two plain commands; docs/running.md gives them for systems without make.
+# Each target is one or two plain commands; docs/installing.md gives them for systems without make.
 PYTHON ?= python3
 PY := .venv/bin/python
 ENV := .venv/.ready
@@ -7,10 +7,13 @@ ifdef DATA
 export INEQLIB_DATA := $(DATA)
 endif
 
-.PHONY: all env data summaries lab test lint verify reference bench pins clean help
+.PHONY: all pdf env data summaries lab test lint verify reference lowest bench pins clean help
 
 all: $(ENV) ## run every notebook and write reports/index.html (ARGS="spain -p waves=2013,2019")
 	@$(PY) -m ineqlib run $(ARGS)
+
+pdf: $(ENV) ## the same, and print each report and the review to a PDF; needs Chromium, Chrome or Edge
+	@$(PY) -m ineqlib run --pdf $(ARGS)
 
 env: $(ENV) ## create .venv with the pinned packages
 
@@ -47,6 +50,11 @@ verify: $(ENV) ## rerun and compare with reports/reference
 
 reference: $(ENV) ## rewrite reports/reference from the full data
 	$(PY) -m ineqlib reference
+
+lowest: $(ENV) ## run the studies on the lowest versions that pyproject.toml allows, in .venv-lowest
+	$(PY) -m uv venv --quiet --clear --python $(PY) .venv-lowest
+	$(PY) -m uv pip install --quiet --python .venv-lowest/bin/python --resolution lowest-direct -e .
+	.venv-lowest/bin/python -m ineqlib verify
 
 bench: $(ENV) ## time ineqlib beside its peers, which go into .venv-bench
 	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench

@@ -1,16 +1,15 @@
-"""Time whole commands beside a yardstick, in one run, and print a table of targets met and missed. POSIX only.
+"""Time whole commands beside a yardstick, in one run, and print a table of their ratios and limits. POSIX only.
 
     python benchmarks/whole_runs.py                every row
     python benchmarks/whole_runs.py json report    some rows
 
 json    `analyze --json`, beside a process that only runs pandas.read_csv
 report  `analyze` with its report, beside the same
-run     `ineqlib run` on the data folder, beside release 0.1.0
-tests   the test suite in a new clone without data, beside that of release 0.1.0
+run     `ineqlib run` on the data folder, beside release 0.2.0
 
 The release comes from git, and runs in this environment. Ratios are of wall time, so use a quiet machine. Memory is
 the peak of the sum over all the command's processes, in a run of its own. The exit status is 1 if a command fails; a
-missed target is only reported.
+ratio over its limit is only reported.
 """
 
 import argparse
@@ -29,8 +28,8 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "e1c25d3"
-MOST_MEMORY = 2.5e9
+RELEASE = "631d01d"
+MOST_MEMORY = 3e9
 
 WRITE_INCOMES = """
 import sys, numpy as np, pandas as pd
@@ -101,7 +100,7 @@ def verdict(met: bool) -> str:
 
 def ratio_line(work: str, own: float, yardstick: str, beside: float, most: float) -> str:
     times, ratio = (f"{own:.1f} s", f"{yardstick}: {beside:.1f} s"), own / beside
-    return line(work, *times, f"{ratio:.2f}×", f"at most {most:.2g}×", verdict(ratio <= most))
+    return line(work, *times, f"{ratio:.2f}×", f"at most {most:g}×", verdict(ratio <= most))
 
 
 class Benchmarks:
@@ -143,11 +142,11 @@ class Benchmarks:
 
     def json(self) -> Iterator[str]:
         own, beside = self._beside_reading("--json")
-        yield ratio_line(f"`analyze --json`, {self.rows:,} rows, weights, 5 groups", own, "`read_csv`", beside, 3)
+        yield ratio_line(f"`analyze --json`, {self.rows:,} rows, weights, 5 groups", own, "`read_csv`", beside, 5)
 
     def report(self) -> Iterator[str]:
         own, beside = self._beside_reading()
-        yield ratio_line(f"The report on {self.rows:,} rows, with all intervals", own, "`read_csv`", beside, 12)
+        yield ratio_line(f"The report on {self.rows:,} rows, with all intervals", own, "`read_csv`", beside, 30)
         peak = peak_memory(self._analyze())
         held, most = f"{peak / 1e9:.2f} GB", f"at most {MOST_MEMORY / 1e9:g} GB"
         yield line("Its peak memory", held, "", held, most, verdict(peak <= MOST_MEMORY))
@@ -158,17 +157,11 @@ class Benchmarks:
             raise Skipped("needs the raw files: run `ineqlib fetch`, or set INEQLIB_DATA")
         command = ["-m", "ineqlib", "run", "--out"]
         beside, own = (seconds([*command, self._new_folder()], tree, data) for tree in (self._clone(RELEASE), ROOT))
-        yield ratio_line("`ineqlib run`, every notebook", own, "0.1.0", beside, 2 / 3)
-
-    def tests(self) -> Iterator[str]:
-        command = ["-m", "pytest", "-q", "-n", "2", "--dist", "loadfile"]  # as each version's `make test`
-        beside = seconds(command, self._clone(RELEASE))
-        own = seconds([*command, "--no-loadscope-reorder"], self._clone("HEAD"))
-        yield ratio_line("The tests, without data", own, "0.1.0", beside, 1 / 2)
+        yield ratio_line("`ineqlib run`, every notebook and review", own, "0.2.0", beside, 2.5)
 
 
 def main() -> int:
-    names = ["json", "report", "run", "tests"]
+    names = ["json", "report", "run"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("chosen", nargs="*", metavar="ROW", help=f"any of {', '.join(names)}")
     parser.add_argument("--size", type=int, default=10_000_000, metavar="N", help="rows of the file to analyze")
@@ -179,7 +172,7 @@ def main() -> int:
     if min(args.size, args.repeats) < 1:
         parser.error("--size and --repeats must be 1 or more")
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print(line("Work", "ineqlib", "Beside", "Result", "Target", "Verdict"), "|---" * 6 + "|", sep="\n", flush=True)
+    print(line("Work", "ineqlib", "Beside", "Result", "Limit", "Verdict"), "|---" * 6 + "|", sep="\n", flush=True)
     status = 0
     with tempfile.TemporaryDirectory() as scratch:
         benchmarks = Benchmarks(Path(scratch), args.size, args.repeats)

@@ -6,7 +6,7 @@ from html import escape
 from math_core import LatexError, LatexToMathML
 
 # What MathJax, and so JupyterLab, accepts beyond the converter's own commands.
-_MACROS = {"mbox": r"\text{#1}", "DeclareMathOperator": r"\newcommand{#1}{\operatorname{#2}}"}
+_MACROS = {"mbox": r"\text{#1}"}
 
 
 class Formulas:
@@ -18,6 +18,7 @@ class Formulas:
     def typeset(self, latex: str, display: bool) -> str:
         """TeX as MathML. A formula that cannot be set stands as it was written, and says so."""
         source = latex.replace("'", r"{\prime}")  # the glyph is raised already, and browsers would raise it again
+        source = re.sub(r"\\DeclareMathOperator(\*?)(\{.*?\})(\{.*?\})", r"\\newcommand\2{\\operatorname\1\3}", source)
         source = re.sub(r"\\(begin|end)\{eqnarray", r"\\\1{align", source)
         if display and r"\begin" not in source and re.search(r"\\(tag|label)\b", source):
             source = rf"\begin{{equation}}{source}\end{{equation}}"

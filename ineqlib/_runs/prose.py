@@ -18,6 +18,8 @@ from .formulas import Formulas
 from .watch import stamp
 
 _FORMULA = "\ue000{}\ue001"  # holds a formula's place while the HTML around it is cleaned
+# Besides dollar signs, JupyterLab takes \\( \\) and \\[ \\] around a formula. Code is matched only to be passed over.
+_OTHER_DELIMITERS = re.compile(r"(`+).*?\1|\\\\\((?P<inline>.+?)\\\\\)|\\\\\[(?P<block>[^$]+?)\\\\\]", flags=re.DOTALL)
 _UNSHOWN_TAGS = {
     "script": "a script",
     "iframe": "an embedded page",
@@ -35,6 +37,12 @@ def unshown(things: Iterable[str]) -> str:
     named = " and ".join(dict.fromkeys(things))
     note = f"The notebook has {named} here, which this page cannot show. Open the notebook in JupyterLab to see it."
     return f'<p class="unshown">{escape(note)}</p>' if named else ""
+
+
+def _in_dollars(found: re.Match[str]) -> str:
+    if found["block"]:
+        return f"$${found['block']}$$"
+    return f"${found['inline']}$" if found["inline"] else found[0]
 
 
 def markdown(typeset: Any = None) -> Any:
@@ -66,9 +74,7 @@ class Prose:
             formulas.append(self.formulas.typeset(latex, display))
             return _FORMULA.format(len(formulas) - 1)
 
-        source = re.sub("[\ue000\ue001]", "", source)
-        source = re.sub(r"\\\\\((.+?)\\\\\)", r"$\1$", source)  # JupyterLab also takes \\( \\) and \\[ \\]
-        source = re.sub(r"(?<!\S)\\\\\[(.+?)\\\\\]", r"$$\1$$", source, flags=re.DOTALL)
+        source = _OTHER_DELIMITERS.sub(_in_dollars, re.sub("[\ue000\ue001]", "", source))
         parser = markdown(set_aside)
         html = self.cleaned(parser.renderInline(source) if inline else parser.render(source), attachments)
         html = re.sub(r"(\ue001)(</span>)([.,;:)]+)", r"\1\3\2", html)  # no line may start with a formula's full stop

@@ -73,7 +73,7 @@ def test_a_notebook_without_a_report_shows_every_output(out, shown):
 def test_a_survey_reaches_the_provenance_by_itself(out):
     assert "<dt>SHIW 1995</dt>" in page(out, "plain")
     assert "Built from summaries" in page(out, "plain")
-    assert "algebra" not in page(out, "plain") + page(out, "fifth")
+    assert "Built from algebra" not in page(out, "plain") + page(out, "fifth")
 
 
 def test_nothing_in_a_page_runs_or_loads(out):
@@ -93,7 +93,7 @@ def test_conclusions_come_first_by_rank_and_warnings_before_them(out):
 
 def test_the_headline_counts_nothing_twice(out):
     text = words(page(out, "fifth"))
-    assert "Reproduced Errors of substance Remarks Not checked Results from data 1 – – 1 Mathematics 1 1 1 –" in text
+    assert "Reproduced Errors of substance Remarks Not checked Results from data 1 0 0 1 Mathematics 1 1 1 0" in text
     assert "Not counted: 3 of the 8 rows" in text
     assert page(out, "review").count('<details class="fault">') == 2
 

@@ -12,6 +12,7 @@ import pytest
 from ineqlib._cli import main
 from ineqlib._paths import NOTEBOOKS, REFERENCE
 from ineqlib._runs import pages, reference
+from ineqlib._runs.overview import studies_of
 from ineqlib._runs.store import stored_results
 
 NAMES = sorted(file.stem for file in NOTEBOOKS.glob("*.ipynb"))
@@ -112,7 +113,10 @@ def test_verify_names_each_difference(out, tmp_path):
 
 def test_claims_csv_says_when_a_parameter_was_changed(out):
     result = replace(stored_results(out)["spain"], changed=["price_year"])
-    rows = {row["id"]: row["note"] for row in csv.DictReader(pages.verdict_files([result])["claims.csv"].splitlines())}
+    rows = {
+        row["id"]: row["note"]
+        for row in csv.DictReader(pages.verdict_files(studies_of([result]))["claims.csv"].splitlines())
+    }
     assert rows["table42_2009.mean"].startswith("Parameters changed: price_year = 2012.")
     assert "Parameters" not in rows["fall.mean.identity"]
 
