@@ -42,7 +42,7 @@ def test_it_grades_nothing():
 
 def test_the_findings_give_the_direction_and_every_test(study):
     assert re.match(r"Inequality in Spain rose from 2009 to 2013.*is statistically significant", main_finding(study))
-    assert re.search("Under 11 reasonable ways.*significant under 5 of them", study.text)
+    assert re.search("Under 11 ways.*significant under 5 of them", study.text)
     assert re.search("poorest sixth's.*a fall that is statistically.*richest sixth's.*a rise that is not", study.text)
 
 
