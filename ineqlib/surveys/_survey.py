@@ -100,7 +100,7 @@ class Survey(About):
         self._prices = pd.Series(dtype=float)  # those of a survey file
         self._whole: Survey | None = None
         self._before: Survey | None = None  # for a summary, that of incomes before the benefit
-        self._all_rows, self._all_weights = len(frame), frame["weight"].to_numpy()
+        self._all_rows = len(frame)
         _provenance.announce(self.provenance(), log=self.source is not None)
 
     def __repr__(self) -> str:
@@ -297,9 +297,7 @@ class Survey(About):
         weights = weights.mul(members, axis=0) if population == "persons" else weights.div(members, axis=0)
         frame = self.frame.drop(columns=weights.columns).join(weights)
         frame.attrs = self.frame.attrs | {"population": population}
-        return self._changed(
-            frame=frame, population=population, design=design_of(frame), _all_weights=frame["weight"].to_numpy()
-        )
+        return self._changed(frame=frame, population=population, design=design_of(frame))
 
     def before_and_after(self, negatives: Literal["drop", "zero", "keep"] = "drop") -> tuple["Survey", "Survey"]:
         """The same households twice: with the benefit taken out of `income`, and with it left in.
