@@ -60,7 +60,7 @@ def test_both_tables_are_shown_in_the_chapters_layout(example):
 
 
 def test_the_theorems_stand_and_without_jains_deciles_the_rest_cannot_be_checked(example, theory):
-    assert theory.conclusions == dict.fromkeys([1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 13], "stands") | {
+    assert theory.conclusions == dict.fromkeys([1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 13, 16], "stands") | {
         12: "stands with a caveat"
     }
     assert example.conclusions == {5: "cannot be checked", 14: "is a judgement", 15: "cannot be checked"}
