@@ -104,7 +104,7 @@ def test_one_country_and_one_index():
 def test_the_words_follow_the_parameters(parameters, said, stale):
     run = Run("countries", year=2017, window=1, **parameters)
     assert said in run.text
-    assert "curve fitted to each country" in run.text
+    assert "a smooth fitted curve" in run.text
     assert not re.search(f"2019|{stale}", run.text)
     assert "2019" not in run.prose
 
