@@ -18,7 +18,8 @@ def released(request):
 def test_every_released_call_is_still_valid(released):
     today = surface.names()
     assert set(released["names"]) - set(today) == set()
-    for name, before in released["names"].items():
+    for name, arguments in released["names"].items():
+        before = [each for each in arguments if not each.startswith("*_")]  # a keyword with _ first is private
         now = today[name]
         by_position = [each.rstrip("=") for each in before if each[0] != "*"]
         assert [each.rstrip("=") for each in now[: len(by_position)]] == by_position, name

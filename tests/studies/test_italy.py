@@ -152,3 +152,13 @@ def test_a_broken_file_is_no_reason_to_fall_back_on_a_summary(tmp_path):
         (tmp_path / name).write_text("<html>")
     with pytest.raises(DataError, match=r"rfam95.csv"):
         run_on(tmp_path, "italy")
+
+
+def test_a_coefficient_of_the_regression_is_the_slope_of_the_gini_index(tmp_path):
+    run = Run("italy", survey=write_survey(tmp_path), replicates=5)
+    frame, step = run.scope["households"].frame, 1e-5
+    shares = {name: frame.weight * (frame.group == name) for name in ("Hills", "Coast")}
+    shift = shares["Coast"] / shares["Coast"].sum() - shares["Hills"] / shares["Hills"].sum()
+    weights = frame.weight / frame.weight.sum()
+    slope = (iq.gini(frame.income, weights=weights + step * shift) - iq.gini(frame.income, weights=weights)) / step
+    assert run.tables["influence"].set_index("Term").Coefficient["group: Coast"] == pytest.approx(slope, rel=1e-3)
