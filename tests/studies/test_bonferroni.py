@@ -7,6 +7,7 @@ from eusilc_files import NUMBER, restricted, tables
 from foreign import write_survey
 from in_process import Run, run_on
 
+import ineqlib as iq
 from ineqlib.surveys import MissingData
 
 INDICES = ["B*₂", "Bonferroni", "Gini", "B₃"]
@@ -54,7 +55,7 @@ def test_the_village_shows_what_the_prose_says(bare):
 
 def test_the_main_finding_gives_the_direction_and_whether_it_is_significant(bare, full):
     for run in (bare, full):
-        assert "lowers inequality within the poorer half by 0.3" in main_finding(run)
+        assert "lowered inequality within the poorer half by 0.3" in main_finding(run)
     assert "is statistically significant" in main_finding(full)
     assert "untested" in main_finding(bare)
 
@@ -62,7 +63,7 @@ def test_the_main_finding_gives_the_direction_and_whether_it_is_significant(bare
 def test_a_summary_gives_the_effect_but_not_its_parts(bare):
     assert "surveys" in bare.tables
     assert not {"redistribution", "recipes"} & set(bare.tables)
-    assert "cannot be split" in bare.text
+    assert "only a summary" in bare.all("left out")[0]["text"]
 
 
 def test_captions_say_where_incomes_are_cut(full):
@@ -153,20 +154,20 @@ def test_a_survey_without_a_benefit_gets_the_indices_and_one_sentence(tmp_path, 
     run = Run("bonferroni", survey=write_survey(tmp_path, benefit=False) if survey == "foreign" else survey)
     assert run.tables["levels"].Index.tolist() == INDICES
     assert not {"surveys", "redistribution"} & set(run.tables)
-    assert sum("benefit" in record["text"] for record in run.all("left out")) == 1
+    assert ["benefit" in record["text"] for record in run.all("stop")] == [True]
     assert "poorest tenth" in main_finding(run)
 
 
 def test_a_later_wave_of_the_shiw_takes_one_of_its_variables_as_the_transfer(later):
     run = run_on(later / "shiw-2016", "bonferroni", survey="shiw", year=2016, benefit="YT", replicates=10)
-    assert "SHIW 2016" in main_finding(run)
+    assert "Italy in 2016" in main_finding(run)
     assert run.tables["redistribution"].Reranking.min() > 0
 
 
 def test_a_transfer_that_raises_inequality_is_said_to(tmp_path):
     folder = restricted(tmp_path, ["ES"], paid=(170, 200))
     run = Run("bonferroni", eusilc_dir=folder, replicates=20, until="How much do conventions")
-    assert "raises inequality within the poorer half by" in main_finding(run)
+    assert "raised inequality within the poorer half by" in main_finding(run)
     assert "−" not in main_finding(run)
 
 
@@ -183,7 +184,27 @@ def test_a_year_without_data_is_named():
 def test_a_year_that_only_other_countries_have_still_runs(tmp_path):
     run = Run("bonferroni", year=2007, eusilc_dir=restricted(tmp_path, ["AT"], year=2007), replicates=5)
     assert set(run.tables["surveys"].Country) == {"Austria"}
-    assert "Spain's survey of 2007 is not at hand" in run.all("warning")[0]["text"]
+    assert "Austria in 2007" in main_finding(run)
+
+
+def test_a_year_that_only_eurostat_has_still_runs():
+    run = Run("bonferroni", year=2006)
+    assert "Spain's survey of 2006 is not at hand" in run.all("warning")[0]["text"]
+    assert len(run.tables["quantiles"]) == 10
+
+
+def test_a_benefit_that_nobody_gets_is_not_split(tmp_path):
+    run = Run("bonferroni", eusilc_dir=restricted(tmp_path, ["ES"], amount=0), replicates=5)
+    assert "by 0.00%" in main_finding(run)
+    assert "adds nothing to income" in run.text
+    assert "redistribution" not in run.tables
+
+
+def test_the_split_by_hand_is_the_librarys(bare):
+    start, gift, phi = np.array([2, 6, 10, 14, 18]), np.array([10, 0, 1, 0, 0]), iq.Preference.b_star(2)
+    split = iq.redistribution(start, start + gift, preference=phi)
+    for part, value in bare.scope["split_by_hand"](start, gift, phi).items():
+        assert value == pytest.approx(getattr(split, part))
 
 
 def test_other_countries_orders_and_cut():

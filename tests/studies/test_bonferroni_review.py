@@ -178,3 +178,10 @@ def test_another_cut_shows_both_figures_and_grades_nothing(tmp_path):
     assert all(run.claims[name]["computed"] for name in SPANISH_CELLS)
     assert "Our figures are for the poorest 30%" in run.text
     assert "conjecture" not in run.tables
+
+
+@pytest.mark.parametrize("convention", [{"weighted_by": "persons"}, {"negative_incomes": "zero"}], ids=str)
+def test_a_convention_that_the_summary_cannot_follow_stops_nothing(convention):
+    run = Run("bonferroni_review", **convention)
+    assert verdicts_on_data(run) <= {"close", "unchecked"}
+    assert run.conclusions[6] == "cannot be checked"
