@@ -14,6 +14,7 @@ from .columns import OwnFile
 Line: TypeAlias = Literal["population", "domain"] | float
 """What the poverty measures take as `line`."""
 
+_MOST_SURVEYS = 300
 _YEAR = re.compile(r"(19[5-9]\d|20\d\d)([-/_ ]?[qt]\d|[-/_–]\d{1,4})?", re.IGNORECASE)
 _OF_A_POPULATION = re.compile(r"s?year|wave|round|anno|ann[eé]e|a[nñ]o|jahr|country|pa[ií]s", re.IGNORECASE)
 _OF_A_LIFE = re.compile(r"birth|born|yob|nac|nasc|naiss|geb|cohort|arriv|migr|built", re.IGNORECASE)
@@ -65,10 +66,12 @@ def _shared_by_years(file: OwnFile) -> Iterator[str]:
     """Stacked years or countries, which `by` or `where` tells apart but which set one line between them."""
     columns = file.columns
     for name in dict.fromkeys([*columns.by, *(condition.column for condition in columns.where)]):
-        if name == columns.income or _OF_A_LIFE.search(name):
+        cells = file.numbers[name] if name in file.numbers else file.names(name)
+        values = pd.Series(cells[file.sound]).dropna().unique()
+        if name == columns.income or _OF_A_LIFE.search(name) or len(values) > _MOST_SURVEYS:
             continue
-        labels = sorted(file.names(name)[file.sound].dropna().unique())
-        are_years = all(_YEAR.fullmatch(label.removesuffix(".0")) for label in labels)
+        labels = sorted(str(value).removesuffix(".0") for value in values)
+        are_years = all(map(_YEAR.fullmatch, labels))
         if len(labels) > 1 and (are_years or _OF_A_POPULATION.fullmatch(name)):
             chosen = [
                 condition.typed for condition in columns.where if condition.column == name and condition.sign == "="
