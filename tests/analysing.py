@@ -18,7 +18,12 @@ def analyzer(folder, capsys):
         income = [] if "--income" in options else ["--income", "income"]
         status = main(["analyze", str(folder / name), *income, "--json", *options])
         printed = capsys.readouterr()
-        return json.loads(printed.out) if status == 0 else None, printed.err
+        if status != 0:
+            return None, printed.err
+        found, message = json.loads(printed.out), printed.err
+        for caveat in found["caveats"]:  # so few rows often get some
+            message = message.replace(f"Warning: {caveat}\n", "")
+        return found, message
 
     return run
 

@@ -64,7 +64,7 @@ def test_a_long_file_tells_its_progress_and_its_labels_stay_text(file, tmp_path,
     path = file("a&b {x} 'é' $1$.csv", income=[-9, *range(2, 81)], group=np.tile(labels, 20))
     assert main(["analyze", path, "--income", "income", "--by", "group", "--out", str(tmp_path / "out")]) == 0
     told = capsys.readouterr().err
-    assert all(words in told for words in ("Reading a&b", "The measures", "Warning: The value -9"))
+    assert all(words in told for words in ("Reading a&b", "Inequality and poverty", "Warning: The value -9"))
     page = (tmp_path / "out" / "survey.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("&lt;img src=x onerror=1&gt;", "$a$ and $b", "**é**", "a&amp;b {x}"))
     assert "<img src=x" not in page and 'class="output"' not in page
@@ -74,7 +74,7 @@ def test_a_long_file_tells_its_progress_and_its_labels_stay_text(file, tmp_path,
 @pytest.mark.parametrize(
     ("columns", "words"),
     [
-        ({"income": [5]}, "Gini index is 0.0000"),
+        ({"income": [5]}, "Gini index is 0.000,"),
         ({"income": [5, 5, 5], "g": list("aab")}, "no income classes"),
         ({"income": [-3, 0, 1, 6], "g": list("aabb")}, "above 1"),
         ({"income": [0, 0, 4, 4], "g": list("aabb")}, "zero (2) are kept"),
@@ -95,5 +95,35 @@ def test_a_domain_of_an_imputed_file_has_every_interval(file):
     measures, classes, groups = (run.scope[name] for name in ("measures", "classes", "groups"))
     shares = groups["Population share"]
     assert shares["rare"].value == pytest.approx(1 / 100)
-    others = [measures.Estimate, classes, groups.loc[["a", "b"], "Mean":]]
+    others = [measures.Estimate, classes, groups.loc[["a", "b"], "Mean":"Poverty gap"]]
     assert all(np.isfinite(cell.se) for table in (shares, *others) for cell in np.ravel(table.to_numpy()))
+
+
+def test_the_report_gives_each_groups_line_beside_its_rate(file):
+    incomes = np.array([4000, 5000, 8000, 10000, 12000, 15000, 20000])
+    path = file(year=np.repeat([2005, 2023], 7), income=[*incomes, *3 * incomes])
+    expected = {
+        "population": ([3 / 7, 0], [9000, 9000], "9,000, which is 60% of the population's median"),
+        "own": ([2 / 7, 2 / 7], [6000, 18000], "60% of each group's own median"),
+        4500: ([1 / 7, 0], [4500, 4500], "4,500, which is the amount given"),
+    }
+    for line, (rates, lines, words) in expected.items():
+        run = Run("survey", until="Within or between", file=path, by="year", line=line)
+        assert run.tables["groups"]["Poverty rate"].tolist() == pytest.approx(rates)
+        assert run.tables["groups"]["Poverty line"].tolist() == pytest.approx(lines)
+        assert words in run.text
+
+
+def test_the_report_says_why_there_is_no_rate_and_gives_the_domains_own(file):
+    run = Run("survey", file=file(income=[0] * 6 + [100, 200, 300, 400, 500]), where="income>0")
+    assert "no poverty rate, because 60% of the population's median is not above zero" in run.text
+    measures = run.tables["measures"].set_index("Measure").Estimate
+    assert measures["Poverty rate at these rows' own line":].tolist() == pytest.approx([1 / 5, 180])
+
+
+def test_a_rare_poverty_rate_has_limits_above_zero(file):
+    rest = np.random.default_rng(0).lognormal(10, 0.6, 300)
+    path = file(income=[*rest, 1000, *np.linspace(30000, 60000, 59)], g=["rest"] * 300 + ["city"] * 60)
+    city = Run("survey", until="Within or between", file=path, by="g").tables["groups"].set_index("Group").loc["city"]
+    assert 0 < city["Poverty rate, lower"] < city["Poverty rate"] == pytest.approx(1 / 60)
+    assert city["Poverty rate, upper"] == pytest.approx(0.089, abs=0.01)  # Clopper and Pearson's, for 1 in 60

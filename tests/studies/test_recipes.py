@@ -134,7 +134,9 @@ def test_a_coefficient_is_the_effect_of_a_small_shift_in_the_population(monkeypa
     shares = rows.weight / rows.weight.sum()
     # Move a small share of the weight to tenants, and keep the total and the share who live alone as they are.
     others = np.column_stack([np.ones(800), rows.lives_alone])
-    explained = others @ np.linalg.solve(others.T @ (others * shares.to_numpy()[:, None]), others.T @ (shares * rows.tenant))
+    explained = others @ np.linalg.solve(
+        others.T @ (others * shares.to_numpy()[:, None]), others.T @ (shares * rows.tenant)
+    )
     shift = shares * (rows.tenant - explained)
     shifted = iq.gini(rows.income, weights=shares + 1e-6 * shift / (shift @ rows.tenant))
     assert fit.params["tenant"] == pytest.approx((shifted - iq.gini(rows.income, weights=shares)) / 1e-6, rel=0.01)

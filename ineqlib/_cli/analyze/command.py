@@ -7,7 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ... import surveys
-from ..._inference.caveats import HEAVY_TAIL
 from ..._paths import NOTEBOOKS
 from ..._runs import catalogue
 from .headline import headline
@@ -27,8 +26,8 @@ def analyze(args: argparse.Namespace, output: Callable[[Path], Path], tell: Call
         tell(f"Warning: {warning}")
     if args.json:
         figures = headline(survey)
-        if HEAVY_TAIL in figures["caveats"]:
-            tell(f"Warning: {HEAVY_TAIL}")
+        for caveat in figures["caveats"]:
+            tell(f"Warning: {caveat}")
         print(json.dumps(figures, allow_nan=False))
         return 0
 

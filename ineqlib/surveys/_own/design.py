@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..._distributions.arrays import Array, Positions
-from ..._inference.clusters import LoneRule
+from ..._inference.clusters import DesignError, LoneRule
 from ..._inference.design import Design
 from .._errors import DataError
 from .._files.sheets import quoted
@@ -20,11 +20,12 @@ _LONE = {
     "certainty": "taken to add no variance",
     "average": "taken to add the mean variance of the others",
 }
-_OPTIONS = {
-    "factors=True": "--replicate-factors",
-    "leave some out with domain=": "give every household a row in each, if only with an empty income",
-    "keep every row in the design, and ": "",
-    "are clusters=": "belong in --cluster",
+_ADVICE = {  # by the argument of `Design` that is at fault
+    "lone": "merge them with others, or choose --lone centre, --lone certainty or --lone average",
+    "factors": "pass --replicate-factors if, and only if, they are factors that multiply those weights; "
+    "otherwise check that they belong to these weights and that their rows are in order",
+    "implicates": "give every household a row in each, if only with an empty income",
+    "repeated_ids": "ids that the members of a household share belong in --cluster",
 }
 
 
@@ -71,8 +72,10 @@ class OwnDesign:
             design = Design(
                 weights[placed], **columns, lone=variance.lone, scale=variance.scale, factors=variance.factors
             )
+        except DesignError as error:
+            raise DataError(f"{file.path}: {error.problem}; {_ADVICE[error.argument]}") from None
         except ValueError as error:
-            raise DataError(f"{file.path}: {_with_options(str(error))}") from None
+            raise DataError(f"{file.path}: {error}") from None
         self.notes[:0] = self._described(design)
         sound = file.sound[placed]
         return design if sound.all() else design.of_rows(np.flatnonzero(sound))
@@ -196,10 +199,3 @@ def _are_households(codes: Any, incomes: Array) -> bool:
     if between > 3 * within or within > 3 * between:
         return bool(between > within)
     return bool(ranks.ngroups > ranks.size().max())
-
-
-def _with_options(message: str) -> str:
-    """A message of `Design`, with the command's options in place of its arguments."""
-    for argument, option in _OPTIONS.items():
-        message = message.replace(argument, option)
-    return re.sub(r"""\blone=(?:['"](\w+)['"])?""", lambda match: f"--lone {match[1] or ''}".strip(), message)
