@@ -1,6 +1,8 @@
 """How often 95% intervals hold the true value, in repeated samples of a stratified, clustered population.
 
-    .venv/bin/python benchmarks/interval_coverage.py [tails remedies ties groups folded] [--samples N] [--seed 0]
+    .venv/bin/python benchmarks/interval_coverage.py [TABLE ...] [--samples N] [--seed 0]
+
+The tables are tails, remedies, ties, groups, folded, domains, rare and transfers.
 
 A cell is the coverage in per cent and, in brackets, how often the whole interval lay below the truth and how often
 the estimate had a caveat. A star marks a cell in which some samples gave no interval, and were not counted.
@@ -58,8 +60,12 @@ TIES = {
 class Survey:
     """Some households, sorted once for all the rows of a table."""
 
-    def __init__(self, incomes: np.ndarray, groups: np.ndarray, design: iq.Design) -> None:
-        self.groups = groups
+    def __init__(self, households: np.ndarray, incomes: np.ndarray, design: iq.Design) -> None:
+        """`households` are positions in the population, whose incomes are given."""
+        cluster, incomes = households // HOUSEHOLDS, incomes[households]
+        self.groups = groups = cluster % 3
+        self.cluster, self.households = cluster, households
+        self.after = 0.8 * incomes + 0.6 * (households % 5 == 0) / (1 + incomes)  # a tax, and a benefit for some
         self.alike = design.sample(incomes)
         self.apart = design.sample(incomes * GROUP_LEVELS[groups])
         self.estimates: dict[str, iq.Estimate] = {}  # by call: several rows may judge parts of one result
@@ -75,11 +81,13 @@ class Row:
     groups: str = ""  # the keyword that takes the groups, if any
     apart: bool = False  # whether the groups' means differ
     design: iq.Design = DESIGN
+    columns: Callable[[Survey], dict[str, np.ndarray]] | None = None  # such as the domain
 
     def estimate(self, survey: Survey, design: iq.Design, **instead: Any) -> iq.Estimate:
         sample = survey.apart if self.apart else survey.alike
         grouping = {self.groups: survey.groups} if self.groups else {}
-        call = repr((self.measure, self.arguments, self.apart, design))
+        grouping |= self.columns(survey) if self.columns else {}
+        call = repr((self.measure, self.arguments, self.apart, design, self.columns))
         if call not in survey.estimates:
             survey.estimates[call] = iq.estimate(self.measure, sample, design, **(self.arguments | grouping | instead))
         return self.part(survey.estimates[call])
@@ -163,6 +171,55 @@ FOLDED = {
 }
 
 
+def district(clusters: int) -> Callable[[Survey], dict[str, np.ndarray]]:
+    """Whole clusters of the first few strata, of which a sample holds about so many."""
+    strata = -(-clusters // 10)
+    every = round(DRAWN_CLUSTERS * strata / clusters * 10)  # of every so many clusters, ten belong to it
+    return lambda survey: {"domain": (survey.cluster < CLUSTERS[:strata].sum()) & (survey.cluster % every < 10)}
+
+
+def minority(households: int) -> Callable[[Survey], dict[str, np.ndarray]]:
+    """Households spread over all strata, of which a sample holds about so many."""
+    return lambda survey: {"domain": survey.households * 1237 % 2999 < households}
+
+
+DOMAINS = {f"{count} clusters": district(count) for count in (3, 10, 40)}
+DOMAINS |= {f"{count} households": minority(count) for count in (50, 150, 400)}
+IN_DOMAINS = {
+    f"{name}, {size}": Row(measure, arguments, columns=domain)
+    for name, measure, arguments in (
+        ("Mean", iq.mean, {}),
+        ("Median", iq.quantile, {"p": 0.5}),
+        ("Gini", iq.gini, {}),
+        ("Poverty rate", iq.poverty_rate, {"line": "population"}),
+    )
+    for size, domain in DOMAINS.items()
+}
+RARE = {
+    f"{name}, {share:.1%} poor, {size}": Row(iq.fgt, {"alpha": alpha, "line": LOGNORMAL(share)}, columns=domain)
+    for name, alpha in (("Rate", 0), ("Gap", 1))
+    for share in (0.002, 0.02, 0.05)
+    for size, domain in {"everyone": None, "10 clusters": district(10), "150 households": minority(150)}.items()
+}
+
+
+def after_transfers(survey: Survey) -> dict[str, np.ndarray]:
+    return {"after": survey.after}
+
+
+def redistribution(part: str, **arguments: Any) -> Row:
+    return Row(iq.redistribution, arguments, lambda parts: parts[part], columns=after_transfers)
+
+
+POORER_HALF = {"preference": iq.Preference.b_star(2), "truncate": 0.5}
+TRANSFERS = {
+    f"{part.capitalize()}, {name}": redistribution(part, **arguments)
+    for name, arguments in {"Gini": {}, "B\\* of the poorer half": POORER_HALF}.items()
+    for part in ("effect", "vertical", "reranking")
+}
+TRANSFERS |= {"Kakwani, Gini": redistribution("kakwani"), "Watts": Row(iq.watts)}
+
+
 def tails(*names: str) -> dict[str, Population]:
     return {name: TAILS[name] for name in names}
 
@@ -173,6 +230,9 @@ TABLES = {  # rows, populations, and how many samples by default
     "ties": (AT_QUANTILES, TIES, 400),
     "groups": (DERIVED, tails("Lognormal", "Tail index 2.2"), 400),
     "folded": (FOLDED, tails("Lognormal"), 200),
+    "domains": (IN_DOMAINS, tails("Lognormal"), 1000),
+    "rare": (RARE, tails("Lognormal"), 1000),
+    "transfers": (TRANSFERS, tails("Lognormal"), 1000),
 }
 
 
@@ -218,14 +278,12 @@ def coverage(rows: dict[str, Row], population: Population, samples: int, seed: i
     """One column of a table."""
     generator = np.random.default_rng(seed)
     incomes = households(population, generator).ravel()
-    groups = np.repeat(np.arange(CLUSTERS.sum()) % 3, HOUSEHOLDS)
     census = iq.Design(np.ones(incomes.size), clusters=np.zeros(incomes.size))  # one cluster: values without errors
-    everyone = Survey(incomes, groups, census)
+    everyone = Survey(np.arange(incomes.size), incomes, census)
     truths = {name: row.estimate(everyone, census, method=None).value for name, row in rows.items()}
     intervals: dict[str, list[tuple[float, float, bool]]] = {name: [] for name in rows}
     for _ in range(samples):
-        drawn = draw(generator)
-        survey = Survey(incomes[drawn], groups[drawn], DESIGN)
+        survey = Survey(draw(generator), incomes, DESIGN)
         for name, row in rows.items():
             intervals[name].append(interval(row, survey))
     return {name: cell(truths[name], intervals[name]) for name in rows}

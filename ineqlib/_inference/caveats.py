@@ -6,6 +6,8 @@ import numpy as np
 
 from .._distributions.arrays import Array
 
+LEAST_FREEDOM, LEAST_ROWS = 30, 150  # a group with fewer of either is small
+LEAST_POOR = 100  # rows
 _FEW_ROWS_FROM = (30, 400, 900, 1600, 2500)  # the sample sizes from which 1, 2, 3, 4 and 5 rows are a few
 
 HEAVY_TAIL = (
@@ -13,6 +15,11 @@ HEAVY_TAIL = (
     "Such intervals miss more often than their level says, mostly by lying too low."
 )
 AT_THE_END = "Too few rows lie beyond the quantile: its interval stops at the sample's last income, and is too short."
+SMALL_GROUP = (
+    "The group has few households or few sampling clusters. Its interval is wide, and may still miss more often "
+    "than its level says."
+)
+FEW_POOR = "Few rows lie below the poverty line, so the interval of this poverty index is rough, and may be too short."
 FOLDED = (
     "With over 1,048,576 clusters or unclustered rows, the terms of the error are added up in random groups. The "
     "error of a difference, or of what rests on a quantile, is then off by chance: typically by 0.3%, seldom by 1%."

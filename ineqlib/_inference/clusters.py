@@ -34,6 +34,7 @@ class Clusters:
         choice(lone, "lone", get_args(LoneRule))
         self._cluster: Positions | None = None  # of each row
         self._stratum = stratum  # of each cluster
+        self.size = stratum.size
         if cluster is not None:
             span = int(cluster.max()) + 1
             self._cluster, nested = pd.factorize(stratum * span + cluster, sort=True)
@@ -60,6 +61,13 @@ class Clusters:
         """Whether nothing shows how much these rows would vary, as when they all lie in one cluster."""
         first, last = self.units(rows[[0, -1]])
         return bool(first == last and (self.units(rows) == first).all()) or self.inflation(rows) == np.inf
+
+    def freedom_of(self, rows: Positions) -> int:
+        """The degrees of freedom of a domain: the clusters in which it has rows, less their strata."""
+        if self._cluster is None and self.strata == 1:
+            return rows.size - 1
+        touched = np.flatnonzero(np.bincount(self.units(rows)))
+        return touched.size - int(np.count_nonzero(np.bincount(self._stratum[touched])))
 
     def inflation(self, rows: Positions) -> float:
         """The factor on a standard error by which each lone cluster adds the mean variance of the other strata."""

@@ -49,7 +49,7 @@ class Design:
     strata, clusters, replicates, implicates
         How many there are of each, in one implicate; 0 for what the design does not use.
     degrees_of_freedom
-        Clusters less strata, or replicates less one.
+        Clusters less strata, or replicates less one. An estimate for a domain has those of its own rows.
     lone_clusters
         How many strata have a single cluster, unless `fpc` says that they have no other.
     """
@@ -161,10 +161,10 @@ class Design:
         rows: Any = rows_in(sample, self.weights.size)
         return rows if self._position is None else self._position[rows]
 
-    def _freedom(self, terms: Array) -> Any:
+    def _freedom(self, terms: Array, of_domain: Array) -> Array:
         """An estimate's degrees of freedom: with implicates, Barnard and Rubin's (1999). Their terms come last."""
-        complete, count = self.degrees_of_freedom, self.implicates
-        if not count or complete < 1:
+        complete, count = np.minimum(self.degrees_of_freedom, of_domain), self.implicates
+        if not count or self.degrees_of_freedom < 1:
             return complete
         total, between = np.square(terms).sum(axis=-1), np.square(terms[..., -count:]).sum(axis=-1)
         imputed = between / np.where(total > 0, total, 1)

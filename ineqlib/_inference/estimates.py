@@ -14,11 +14,13 @@ from .._measures.linear import Linear
 from .._measures.measure import Measure, Options, as_measure
 from .._measures.poverty_line import POVERTY_LINE, basis_of_line, is_relative
 from . import resampling
+from .caveats import FEW_POOR, LEAST_POOR
 from .cuts import Cuts, through_line
 from .design import Design, design_sample
 from .imputation import over_implicates
-from .linearisation import Linearisation, noting_folded
+from .linearisation import Linearisation, noting_folded, support
 from .names import as_vector, component_names, stacked_names
+from .proportions import as_proportions
 from .truncation import Truncated
 from .uncertain import Estimate, assembled
 
@@ -132,6 +134,7 @@ class _Task:
         found = over_implicates(self._on_implicate, sample, design)
         if self.line is not None:
             found += through_line(self.line, self.measure, sample, self._own(sample), self.bandwidth)
+        found = as_proportions(found, self.measure.proportions(sample, self.options), sample, design.implicates)
         return noting_folded(found, design) if self.method in ("linearization", "studentized") else found
 
     def _on_implicate(self, sample: Sample, design: Design | None) -> Estimate:
@@ -148,6 +151,8 @@ class _Task:
             found = resampling.studentised(linear, self._value, self._statistics, sample, design, *self._draws())
         else:
             found = self._resampled(value, sample, design, own)
+        if found._deviations and self._has_few_poor(sample, own):
+            found = found._noting(dict.fromkeys(range(value.size), FEW_POOR))
         found.names = component_names(result, self.options.get("p"))
         return found
 
@@ -177,8 +182,16 @@ class _Task:
         if not found._deviations:
             return found
         if self.measure.influence:
-            return found._with_caveats_of(self._linearised(value, sample, design, own))
+            return found._as_reliable_as(self._linearised(value, sample, design, own))
+        detail = support(sample, design)
+        found = Estimate(value, found._deviations, _details=[detail] * value.size)
         return found._noting(resampling.heavy_at_the_top(self._value, found, sample))
+
+    def _has_few_poor(self, sample: Sample, own: Options) -> bool:
+        """Whether a poverty index rests on few rows. The limits of the poverty rate allow for that by themselves."""
+        if not self.measure.poverty_line or self.measure.proportions(sample, own) is True:
+            return False
+        return bool(np.count_nonzero(sample.incomes < own["line"]) < LEAST_POOR)
 
     def _own(self, sample: Sample) -> Options:
         return self.measure.options_for(sample, self.options)

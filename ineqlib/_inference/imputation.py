@@ -8,10 +8,7 @@ import scipy
 from .._distributions.sample import Sample, reweighted
 from .caveats import each_once
 from .design import Design
-from .profiles import Joined
-from .uncertain import Detail, Estimate, assembled
-
-_LEVELS = np.array([0.5, 0.8, 0.9, 0.95, 0.99, 0.9999, 1 - 1e-9])  # limits are pooled at these, and joined between
+from .uncertain import TABULATED, Detail, Estimate, assembled
 
 
 def over_implicates(find: Callable[[Sample, Design | None], Estimate], sample: Sample, design: Design) -> Estimate:
@@ -52,12 +49,13 @@ def over_implicates(find: Callable[[Sample, Design | None], Estimate], sample: S
     return assembled([_with_pooled_limits(*component) for component in by_component], np.shape(value), names)
 
 
-def _details_in_common(estimates: list[Estimate]) -> list[Detail] | None:
-    """For each component, the caveats that it has in any of several estimates of one shape."""
-    if not any(each.caveats for each in estimates):
-        return None
+def _details_in_common(estimates: list[Estimate]) -> list[Detail]:
+    """For each component, the caveats that it has in any implicate, and its least degrees of freedom."""
     by_component = zip(*(each._listed_details() for each in estimates), strict=True)
-    return [Detail(each_once(*(detail.caveats for detail in details))) for details in by_component]
+    return [
+        Detail(each_once(*(detail.caveats for detail in details)), freedom=min(detail.freedom for detail in details))
+        for details in by_component
+    ]
 
 
 def _with_pooled_limits(pooled: Estimate, between: float, *singles: Estimate) -> Estimate:
@@ -67,8 +65,7 @@ def _with_pooled_limits(pooled: Estimate, between: float, *singles: Estimate) ->
     """
     if not (0 < pooled.se < np.inf and any(each._listed_details()[0].profile for each in singles)):
         return pooled
-    t = scipy.special.stdtrit(pooled.degrees_of_freedom, (1 + _LEVELS) / 2)
+    t = scipy.special.stdtrit(pooled.degrees_of_freedom, (1 + TABULATED) / 2)
     within = np.mean([np.subtract([each._limits_at(at) for at in t], each.value) for each in singles], axis=0)
     below, above = np.hypot(within.T, t * between)
-    usual = pooled.value + pooled.se * np.concatenate([-t[::-1], [0], t])
-    return pooled._bent(Joined(usual, pooled.value + np.concatenate([-below[::-1], [0], above])))
+    return pooled._with_limits(pooled.value - below, pooled.value + above)

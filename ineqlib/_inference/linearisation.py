@@ -8,7 +8,7 @@ from .._distributions.arrays import Array
 from .._distributions.sample import Sample
 from .._measures.linear import Linear
 from . import clusters
-from .caveats import FOLDED, HEAVY_TAIL, rests_on_few_rows
+from .caveats import FOLDED, HEAVY_TAIL, LEAST_FREEDOM, LEAST_ROWS, SMALL_GROUP, each_once, rests_on_few_rows
 from .design import Design
 from .uncertain import Detail, Estimate, assembled
 
@@ -24,6 +24,8 @@ class Linearisation:
         self.sample, self.design = sample, design
         self._rows = design._placed(sample)
         self._varies = not design._scheme.shows_no_variation(self._rows)
+        self._own = support(sample, design)
+        self._of_groups: dict[Sample, Detail] = {}
 
     def estimate(self, statistic: Linear) -> Estimate:
         """The estimate of a single statistic."""
@@ -31,11 +33,19 @@ class Linearisation:
             return Estimate(statistic.value)
         contributions = statistic.centred(self.sample) * self.sample.weights
         terms = self.design._scheme.deviations(self._rows, self.sample.weights, contributions)
-        if any(group.size == 1 for group in statistic.groups):  # nothing shows how much such a group would vary
-            terms = terms * np.nan
-        caveats = (HEAVY_TAIL,) * rests_on_few_rows(contributions) + statistic.caveats
-        detail = Detail(caveats) if caveats else None
+        supports = [self._own, *map(self._of_group, statistic.groups)]
+        if any(np.isnan(each.freedom) for each in supports):
+            return Estimate(statistic.value, {self.design: ("linearization", terms * np.nan)})
+        heavy = [HEAVY_TAIL] if rests_on_few_rows(contributions) else []
+        caveats = each_once(heavy, statistic.caveats, *(each.caveats for each in supports))
+        detail = Detail(caveats, freedom=min(each.freedom for each in supports))
         return Estimate(statistic.value, {self.design: ("linearization", terms)}, _details=detail)
+
+    def _of_group(self, group: Sample) -> Detail:
+        if group not in self._of_groups:
+            varies = not self.design._scheme.shows_no_variation(self.design._placed(group))
+            self._of_groups[group] = support(group, self.design) if varies else Detail(freedom=np.nan)
+        return self._of_groups[group]
 
     def vector(self, value: Array, components: Callable[[], Iterable[Linear | Estimate]]) -> Estimate:
         """A measure's value with the errors of its components, which are worked out only if there can be any."""
@@ -46,6 +56,16 @@ class Linearisation:
             raise ValueError(f"the measure gives {value.size} numbers, but its influence function gives {len(parts)}")
         found = assembled(parts, value.shape)
         return Estimate(value, found._deviations, _details=found._details)
+
+
+def support(sample: Sample, design: Design) -> Detail:
+    """The degrees of freedom of a sample's own rows, at least one; and a caveat if they are a small part of a whole."""
+    if sample.size == design._scheme.size:
+        return Detail()
+    freedom = design._scheme.freedom_of(design._placed(sample))
+    is_part = sample.size < 0.9 * design._scheme.size  # and not the whole, less some rows that were dropped
+    is_small = is_part and (freedom < min(LEAST_FREEDOM, design.degrees_of_freedom) or sample.size < LEAST_ROWS)
+    return Detail((SMALL_GROUP,) if is_small else (), freedom=max(freedom, 1))
 
 
 def noting_folded(found: Estimate, design: Design) -> Estimate:

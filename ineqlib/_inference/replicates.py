@@ -1,5 +1,6 @@
 """Replicate weights that come with a survey: their checks, and the variance of a total."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ class Replicates:
             raise ValueError(f"the weights of replicate {empty.argmax() + 1} have no positive total; leave it out")
         _check_kind(weights[used], self.multipliers.mean(axis=0)[used], factors)
         self.roots = np.sqrt(_scales(scale, table.shape[1]))
-        self.replicates = table.shape[1]
+        self.size, self.replicates = table.shape
         self.degrees_of_freedom = self.replicates - 1
 
     def units(self, rows: Positions) -> Positions:
@@ -35,6 +36,17 @@ class Replicates:
     def shows_no_variation(self, rows: Positions) -> bool:
         """Whether nothing shows how much these rows would vary."""
         return rows.size == 1
+
+    def freedom_of(self, rows: Positions) -> int:
+        """The degrees of freedom of a domain: no more than its clusters less one."""
+        own = np.count_nonzero(np.bincount(self._clusters[rows]))
+        return min(int(own) - 1, self.degrees_of_freedom) if own <= self._clusters.max() else self.degrees_of_freedom
+
+    @cached_property
+    def _clusters(self) -> Positions:
+        """A code for each row. Rows that every replicate treats alike are taken to be one cluster."""
+        signature = np.random.default_rng(0).random(self.replicates) @ self.multipliers
+        return pd.factorize(np.round(signature / np.abs(signature).max(), 10))[0]
 
     def deviations(self, rows: Positions, weights: Array, contributions: Array) -> Array:
         """Each replicate's mean influence under its own weights. One that holds none of the rows adds nothing."""

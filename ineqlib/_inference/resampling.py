@@ -101,14 +101,14 @@ def studentised(
         pivots = np.sort([pivot(each) for each in scheme.bootstrap(count, seed, corrected=False)], axis=0)
     except ValueError as error:
         raise ValueError(f"the measure fails on a replicate, perhaps for a group with few clusters: {error}") from error
-    students = scipy.special.stdtrit(design.degrees_of_freedom, np.arange(1, count + 1) / (count + 1))
-    parts = [_with_pivots(part, students, own) for part, own in zip(linear._cells(), pivots.T, strict=True)]
+    parts = [_with_pivots(part, own) for part, own in zip(linear._cells(), pivots.T, strict=True)]
     return assembled(parts, np.shape(linear.value))
 
 
-def _with_pivots(linear: Estimate, students: Array, pivots: Array) -> Estimate:
+def _with_pivots(linear: Estimate, pivots: Array) -> Estimate:
     """Put the bootstrap's quantiles in the place of Student's. Beyond the last, they grow in proportion."""
     if not linear.se > 0:
         return linear
+    students = scipy.special.stdtrit(linear.degrees_of_freedom, np.arange(1, pivots.size + 1) / (pivots.size + 1))
     usual, found = (np.concatenate([[1e3 * t[0]], t, [1e3 * t[-1]]]) for t in (students, -pivots[::-1]))
     return linear._bent(Joined(linear.value + linear.se * usual, linear.value + linear.se * found))

@@ -1,5 +1,6 @@
 """Numbers that carry their sampling error through arithmetic."""
 
+import copy
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -21,13 +22,20 @@ from .profiles import MOST_INPUTS, Deviations, Joined, Normal, Operation, Profil
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """What a component has beyond its terms: caveats, and its formula if its interval is not Student's."""
+    """What a component has beyond its terms.
+
+    These are its caveats, its formula if its interval is not Student's, and its degrees of freedom if it rests on
+    only some of its design's clusters.
+    """
 
     caveats: tuple[str, ...] = ()
     profile: Profile = ()
+    freedom: float = np.inf
 
 
 _PLAIN = Detail()
+TABULATED = np.array([0.2, 0.5, 0.68, 0.8, 0.85, 0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999, 0.9999, 1 - 1e-9])
+"""The levels at which limits that are kept as a table are exact. Between them they are interpolated."""
 _APPLIED_AT = (0.5, 0.9, 0.95, 0.99, 0.9999)  # here `apply` has exact limits; between, they are interpolated
 
 
@@ -80,11 +88,15 @@ class Estimate:
 
     @property
     def degrees_of_freedom(self) -> Values:
-        """Those of the design; the smallest if there are several. With implicates, each component has its own."""
-        each = [design._freedom(terms) for design, (_, terms) in self._deviations.items()]
-        if any(design.implicates for design in self._deviations):
-            return like_input(reduce(np.minimum, each))
-        return min(each, default=0)
+        """Those of the design, or of a domain's own part of it; the smallest if estimates were combined.
+
+        A vector has one for each component if they differ, as they do among groups and with implicates.
+        """
+        own = np.reshape([detail.freedom for detail in self._listed_details()], np.shape(self.value))
+        each = [design._freedom(terms, own) for design, (_, terms) in self._deviations.items()]
+        freedom = reduce(np.minimum, each) if each else np.zeros(1)
+        freedom = freedom if (freedom % 1).any() else freedom.astype(int)
+        return freedom.min().item() if freedom.min() == freedom.max() else freedom
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -92,7 +104,7 @@ class Estimate:
         return tuple(self._caveats_by_component())
 
     def interval(self, level: float = 0.95) -> tuple[Values, Values]:
-        """The confidence interval, from Student's t. That of a quantile, or of what rests on one, is not symmetric."""
+        """The confidence interval, from Student's t. That of a quantile or a proportion is not symmetric."""
         if level not in self._limits:
             self._limits[level] = self._limits_at(
                 scipy.special.stdtrit(self.degrees_of_freedom, (1 + confidence(level)) / 2)
@@ -140,6 +152,21 @@ class Estimate:
         axes = tuple(range(np.ndim(self.value)))
         return Estimate(np.sum(self.value), self._mapped(lambda terms: terms.sum(axis=axes)))
 
+    def unpaired(self) -> "Estimate":
+        """A single estimate with its error, limits and caveats, but without the term for each cluster that pairs it.
+
+        It takes next to no memory. In arithmetic it counts as independent of every other estimate.
+        """
+        value, caveats = float(self), Detail(self.caveats)
+        if np.isnan(self.se):
+            return Estimate(value, _details=caveats)
+        apart = copy.copy(next(iter(self._deviations)))
+        apart.degrees_of_freedom, apart.implicates = self.degrees_of_freedom, 0
+        found = Estimate(value, {apart: ("linearization", np.array([self.se]))}, _details=caveats)
+        if not self._listed_details()[0].profile:
+            return found
+        return found._with_limits(*np.transpose([self.interval(level) for level in TABULATED]))
+
     def _mapped(self, change: Callable[[Array], Array]) -> Deviations:
         return {design: (method, change(terms)) for design, (method, terms) in self._deviations.items()}
 
@@ -164,10 +191,9 @@ class Estimate:
             details[at] = replace(details[at], caveats=each_once(details[at].caveats, [caveat]))
         return Estimate(self.value, self._deviations, names=self.names, _details=details)
 
-    def _with_caveats_of(self, other: "Estimate") -> "Estimate":
-        """The same estimate, with the caveats of another of its shape in the place of its own."""
-        pairs = zip(self._listed_details(), other._listed_details(), strict=True)
-        details = [replace(own, caveats=theirs.caveats) for own, theirs in pairs]
+    def _as_reliable_as(self, other: "Estimate") -> "Estimate":
+        """The same estimate, with the caveats and the degrees of freedom of another of its shape."""
+        details = [Detail(theirs.caveats, freedom=theirs.freedom) for theirs in other._listed_details()]
         return Estimate(self.value, self._deviations, names=self.names, _details=details)
 
     def _formula(self) -> Profile:
@@ -177,7 +203,19 @@ class Estimate:
 
     def _bent(self, function: Steps | Joined) -> "Estimate":
         """A single estimate with the same value and error, whose limits pass through a function."""
-        return Estimate(self.value, self._deviations, _details=Detail(self.caveats, (*self._formula(), function)))
+        return self._with_formula(*self._formula(), function)
+
+    def _with_limits(self, lower: Array, upper: Array) -> "Estimate":
+        """A single estimate with the same value and error, and with these limits at the levels `TABULATED`."""
+        t = scipy.special.stdtrit(self.degrees_of_freedom, (1 + TABULATED) / 2)
+        limits = np.concatenate([lower[::-1], [self.value], upper])
+        # Where the error is zero the limits still need something to move with, which nothing else shares.
+        unshared: Any = {object(): ("", np.ones(1))}
+        error, unit = (self._deviations, self.se) if self.se > 0 else (unshared, 1)
+        return self._with_formula(Normal(0, error), Joined(unit * np.concatenate([-t[::-1], [0], t]), limits))
+
+    def _with_formula(self, *profile: Any) -> "Estimate":
+        return Estimate(self.value, self._deviations, _details=replace(self._listed_details()[0], profile=profile))
 
     def _through(self, function: Steps | Joined, slope: float | None = None) -> "Estimate":
         """A function of a single estimate. Its standard error takes the slope across the 95% interval."""
@@ -411,7 +449,7 @@ def _delta_method(operation: Operation, left: Any, right: Any) -> Estimate:
 
 
 def _joint_details(operation: Operation, left: Estimate, right: Estimate, value: Array) -> list[Detail] | None:
-    """Each component of a result has the caveats of both operands, and a formula if either has one."""
+    """Each component of a result has both operands' caveats, the smaller freedom, and a formula if either has one."""
     if left._details is None and right._details is None:
         return None
     details = []
@@ -420,9 +458,9 @@ def _joint_details(operation: Operation, left: Estimate, right: Estimate, value:
         profile: Profile = ()
         if any(each._listed_details()[0].profile for each in (first, second)):
             profile = (*first._formula(), *second._formula(), operation)
-        details.append(
-            Detail(each_once(first.caveats, second.caveats), profile * (len(inputs(profile)) <= MOST_INPUTS))
-        )
+        profile *= len(inputs(profile)) <= MOST_INPUTS
+        freedom = min(each._listed_details()[0].freedom for each in (first, second))
+        details.append(Detail(each_once(first.caveats, second.caveats), profile, freedom))
     return details
 
 

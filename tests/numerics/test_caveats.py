@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import ineqlib as iq
+from ineqlib.report._footnotes import Footnotes
 from ineqlib.report._tables import flattened, table_record
 
 ROW = np.arange(1200)
@@ -37,7 +38,7 @@ def test_a_caveat_stays_with_its_component():
     assert [bool(each.caveats) for each in found * 2] == [False, True]
     assert "Caveat: <i>rich: A few rows" in repr(found) and "<i>" not in found._repr_html_()
     table = pd.DataFrame({"Gini": found.to_series(), "Light": iq.estimate(iq.gini, LIGHT, DESIGN, by=G).to_series()})
-    assert table_record(flattened(table), "")["notes"] == [f"<i>rich, Gini: {found.caveats[0]}"]
+    assert table_record(flattened(table), "", Footnotes())["caveats"] == [found.caveats[0]]
 
 
 @pytest.mark.parametrize("method", ["linearization", "bootstrap"])

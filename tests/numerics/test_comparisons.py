@@ -102,7 +102,7 @@ def test_the_stochastic_curves_are_means_of_shortfalls(order, power):
     test = iq.dominance_test(X, Y, designs, order, points=1)
     z = test.points[0]
     own, other = (
-        iq.estimate(iq.mean, (x <= z) * (z - x) ** power / max(power, 1), on)
+        iq.estimate(iq.mean, 2 * (x <= z) * (z - x) ** power / max(power, 1), on) / 2  # not taken for a proportion
         for x, on in zip((X, Y), designs, strict=True)
     )
     gap = other - own

@@ -137,7 +137,8 @@ def test_an_estimate_formats_like_its_value_and_survives_pickling():
 def test_a_frame_has_students_limits():
     row = GINIS.to_frame(0.9).loc["South"]
     assert row.index.tolist() == ["estimate", "se", "lower", "upper"]
-    assert (row.lower, row.upper) == approx(stats.t.interval(0.9, 57, row.estimate, row.se))
+    freedom = np.unique(CLUSTER[REGION == "South"]).size - 3
+    assert (row.lower, row.upper) == approx(stats.t.interval(0.9, freedom, row.estimate, row.se))
 
 
 def test_pairwise_takes_a_named_vector():
@@ -208,3 +209,24 @@ def test_an_applied_function_has_no_error_where_none_can_be_known(near_zero):
         assert found.value == approx(1) and np.isnan(found.se)
     with pytest.raises(TypeError, match="a number or a Series"):
         near_zero.apply(lambda mean: [mean, mean])
+
+
+def test_an_estimate_equals_its_value():
+    assert iq.Estimate(1.0) == 1.0 == iq.Estimate(1) and iq.Estimate(1.0) != 2 and GINI != "text"
+    assert GINI.value == GINI and GINI.value in {GINI}
+    assert (GINIS.value == GINIS).all() and (GINIS.to_series() == GINIS.value).all()
+
+
+def test_a_table_of_estimates_is_saved_as_numbers(tmp_path):
+    pd.DataFrame({"Gini": GINIS.to_series(), "Twice": (2 * GINIS).to_series()}).to_csv(tmp_path / "table.csv")
+    saved = pd.read_csv(tmp_path / "table.csv", index_col=0)
+    assert saved.to_numpy() == approx(np.outer(GINIS.value, [1, 2]), rel=1e-12)
+
+
+@pytest.mark.parametrize(("measure", "options"), [(iq.gini, {}), (iq.poverty_rate, {}), (iq.quantile, {"p": 0.3})])
+def test_an_unpaired_estimate_keeps_its_error_and_loses_its_pairing(measure, options):
+    paired = iq.estimate(measure, X, DESIGN, **options)
+    alone = paired.unpaired()
+    assert alone.to_frame().to_numpy() == approx(paired.to_frame().to_numpy())
+    assert (alone.degrees_of_freedom, alone.caveats) == (57, paired.caveats)
+    assert (alone - paired).se == approx(paired.se * 2**0.5)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
+from scipy import stats
 
 import ineqlib as iq
 from ineqlib.surveys import Survey
@@ -87,3 +88,32 @@ def test_groups_at_the_populations_line_add_up_to_the_whole():
 def test_a_bad_line_is_named(line, message):
     with pytest.raises(ValueError, match=message):
         iq.poverty_rate([5, 5, 20], line=line)
+
+
+@pytest.mark.parametrize("source", ["design", "survey"])
+def test_a_domains_population_does_not_follow_later_changes_to_the_incomes(source):
+    x = Y.astype(float)
+    sample = (SMALL if source == "design" else SURVEY).sample(x, domain=Y > 6)
+    x *= 2
+    assert iq.poverty_rate(sample, line="population") == approx(2 / 8)
+
+
+def test_watts_index_of_a_lognormal_has_a_closed_form():
+    below = (np.log(0.6) - 0) / 0.7
+    expected = 0.7 * (below * stats.norm.cdf(below) + stats.norm.pdf(below))
+    assert iq.watts(iq.Lognormal(0, 0.7)) == approx(expected, rel=1e-9)
+
+
+def test_watts_index_at_its_edges():
+    assert iq.watts([5, 5, 20], line=[4, 10, 40]) == approx(2 * np.log(2) / 3)
+    assert (iq.watts([3, 4], line=3), iq.watts([0, 4], line=3)) == (0, np.inf)
+    assert np.isnan(iq.estimate(iq.watts, np.append(0, Y[1:]), SMALL).se)
+    with pytest.raises(ValueError, match="not defined for negative incomes"):
+        iq.watts([-1, 4], line=3)
+
+
+def test_watts_index_has_the_error_of_its_line():
+    found, line = iq.estimate(iq.watts, INCOME, DESIGN), 0.6 * iq.estimate(iq.quantile, INCOME, DESIGN, p=0.5)
+    assert found.se == approx(iq.estimate(iq.watts, INCOME, DESIGN, method="bootstrap", replicates=600).se, rel=0.07)
+    assert found.se != approx(iq.estimate(iq.watts, INCOME, DESIGN, line=line.value).se, rel=0.01)
+    assert_allclose(iq.estimate(iq.watts, INCOME, DESIGN, line=line).to_frame(), found.to_frame())
