@@ -62,7 +62,7 @@ def series(
     table, first_years = _table(estimates), list(breaks)
     if any(isinstance(name, str) for name in table.index):
         first_years = [place for place, name in enumerate(table.index) if name in first_years]
-        ax.set_xticks(range(len(table)), [plain(name) for name in table.index], rotation=90)
+        ax.set_xticks(range(len(table)), [plain(name) for name in table.index], rotation=45, ha="right")
         table = table.reset_index(drop=True)
     elif pd.api.types.is_integer_dtype(table.index):
         _whole_years(ax, table.index)
