@@ -125,7 +125,9 @@ def test_before_and_after_the_benefit_are_the_same_households(folder):
     homes = homes.assign(HY020=homes.vhRentaa + benefit, HY060N=benefit)
     homes.loc[:199, ["HY020", "HY060N"]] = [1000, 3000]
     folder({name: homes})
-    fall = Run("waves", until="Did the papers", surveys=["ecv"], ecv=[2023]).tables["evidence_imedio"]["Gini"][0]
+    run = Run("waves", until="Did the papers", surveys=["ecv"], ecv=[2023])
+    fall, left_out = run.tables["evidence_imedio"].loc[0, ["Gini", "Households left out"]]
+    assert left_out == 200
 
     kept = homes[200:]
     before, after = (
