@@ -59,5 +59,5 @@ def test_it_links_at_its_top_to_its_results(notebook):
 
 
 def test_the_library_knows_no_papers_table_or_claim():
-    knowing = re.compile(r"the thesis|\bTable \d|\btable\d|Proposition \d")
+    knowing = re.compile(r"the thesis|(?<!Penn World )\bTable \d|\btable\d|Proposition \d")
     assert [file.name for file in PACKAGE.rglob("*.py") if knowing.search(file.read_text(encoding="utf-8"))] == []

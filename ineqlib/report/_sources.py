@@ -46,7 +46,8 @@ def source_line(sources: Sequence[Provenance]) -> str:
     for source in sources:
         unit = f"in {source['unit']}" if source.get("unit") else ""
         summary = "from a grouped summary" if source["level"] == "summary" else ""
-        description = ", ".join(filter(None, (source.get("subject"), unit, summary)))
+        part = "part of the sample" if source.get("is_part") else ""
+        description = ", ".join(filter(None, (source.get("subject"), unit, summary, part)))
         alike.setdefault(description, []).append(label_of(source))
     named = [_named(labels) + (f" ({description})" if description else "") for description, labels in alike.items()]
     return f"Source: {'; '.join(named)}."

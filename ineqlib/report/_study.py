@@ -37,7 +37,7 @@ def run_study(name: str, /, **parameters: Any) -> SimpleNamespace:
     if shell := _records.shell():
         variables["get_ipython"] = lambda: shell
     unused = dict(parameters)
-    with _unseen():
+    with _unseen(), contextlib.suppress(SystemExit):  # a study that stops early gives what it has
         for number, cell in enumerate(cells, start=1):
             known_before = set(variables)
             exec(_compiled("".join(cell["source"]), f"<{file.name}, code cell {number}>"), variables)

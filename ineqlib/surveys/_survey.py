@@ -321,7 +321,8 @@ class Survey(About):
 
     def provenance(self) -> dict[str, Any]:
         """What a report says about these data."""
-        return self.record(self.size) | {"name": f"{self.name}, in part" if self.modified else self.name}
+        name = f"{self.name}, in part" if self.modified else self.name
+        return self.record(self.size) | {"name": name, "is_part": self.modified}
 
     def _changed(self, **attributes: Any) -> "Survey":
         """A copy with some attributes replaced."""

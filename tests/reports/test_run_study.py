@@ -58,6 +58,11 @@ def test_a_failure_quotes_the_studys_line():
     assert "square.ipynb, code cell 2" in str(failure.traceback[-1].path)
 
 
+def test_a_study_that_stops_early_does_not_stop_its_review(folder):
+    write(folder / "short.ipynb", STUDY, "report.stop('No groups.')", "area = 0", parameters="side: int = 2")
+    assert run_study("short").area == 4
+
+
 def test_plain_papermill_finds_the_study_beside_the_review_from_another_folder(folder):
     write(folder / "mine" / "square.ipynb", "%precision 2\ndisplay('shown')", STUDY, parameters="side: int = 5")
     write(folder / "mine" / "square_review.ipynb", "from ineqlib.report import run_study\nrun_study('square').area")
