@@ -213,3 +213,9 @@ def test_other_countries_orders_and_cut():
     assert run.tables["quantiles"]["Gini"].tolist() == pytest.approx([0.239, 0.346], abs=0.01)  # Eurostat's own
     assert "2015" in run.all("title")[0]["text"]
     assert not [word for word in ("2004", "median", "poorer half", "B*₂") if word in run.text]
+
+
+def test_a_country_without_percentiles_of_income_is_named():
+    run = Run("bonferroni", countries=["TR"], year=2015)
+    assert "percentiles have no incomes for Turkiye" in run.text
+    assert run.tables["quantiles"].Country.tolist() == ["Turkiye"]
