@@ -123,6 +123,7 @@ def _as_survey(file: OwnFile, variance: Variance, line: Line, name: str) -> Surv
     dropped = {reason: count - outside * (reason == NO_MATCH) for reason, count in file.dropped.items()}
     about = About(
         name,
+        concept="equivalised income" if file.columns.size else "income",
         line=line,
         files=[file.path],
         fingerprint=fingerprint(frame.drop(columns="members", errors="ignore")),
