@@ -11,16 +11,14 @@ from .. import Estimate
 from ._claims import Claim
 from ._verdicts import ADVERSE, Evidence, Row, cross_check, judge, no_worse_than_its_source, not_covered
 
-PREMISES = {
+_PREMISES = {
     "stands": "hold",
     "stands with a caveat": "hold with a caveat",
     "does not stand": "do not hold",
     "is not established": "are not established",
     "cannot be checked": "cannot be checked",
 }
-"""What is said of the premises of a judgement or a dispute, by the status that they would earn as a conclusion."""
-
-STATUSES = (*PREMISES, "is a judgement", "is a dispute")
+STATUSES = (*_PREMISES, "is a judgement", "is a dispute")
 
 
 class Ledger:
@@ -152,6 +150,14 @@ def standing(essential: Sequence[Row], qualifying: Sequence[Row], caveat: str) -
         caveat = f"{caveat} It was checked on grouped data only.".strip()
     doubts = [row for row in rows if row["verdict"] in (*ADVERSE, "unchecked") and row["severity"] != "slip"]
     return "stands with a caveat" if caveat or doubts else "stands", caveat
+
+
+def premises_of(essential: Sequence[Row], status: str) -> str:
+    """What the facts behind a judgement or a dispute are worth. `status` is the one they would earn as a claim."""
+    fails = [row["verdict"] in ADVERSE and row["severity"] != "slip" for row in essential]
+    if any(fails):
+        return "do not hold" if all(fails) else "hold only in part"
+    return _PREMISES[status]
 
 
 def _is_error_of_substance(row: Row) -> bool:

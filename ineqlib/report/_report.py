@@ -15,7 +15,7 @@ from ._claims import beside_notebook, read_claims, shipped
 from ._comparison import comparison_record
 from ._display import as_html, as_text
 from ._footnotes import Footnotes
-from ._ledger import PREMISES, Ledger, standing
+from ._ledger import Ledger, premises_of, standing
 from ._sources import Provenance
 from ._tables import Formats, flattened, in_full, styled_html, table_record
 from ._verdicts import Evidence
@@ -265,7 +265,7 @@ class Report:
         if not essential:
             raise ValueError("a conclusion must rest on at least one claim")
         status, caveat = standing(essential, qualifying, caveat)
-        status, premises = (status, "") if kind == "claim" else (f"is a {kind}", PREMISES[status])
+        status, premises = (status, "") if kind == "claim" else (f"is a {kind}", premises_of(essential, status))
         ids = list(dict.fromkeys(row["id"] for row in (*essential, *qualifying)))
         said = {"text": text, "where": where, "because": because, "caveat": caveat}
         graded = {"status": status, "nature": kind, "premises": premises, "claims": ids}

@@ -226,6 +226,13 @@ def test_what_no_computation_settles_does_not_stand_or_fall(opened, records, val
     assert (records[-1]["status"], records[-1]["premises"]) == (status, premises)
 
 
+def test_a_judgement_with_a_failed_premise_is_not_said_to_rest_on_facts_that_hold(opened, records):
+    report = opened(claim("1"), claim("1", "b", severity="remark"))
+    report.check({"a": 1, "b": 2}, "exact")
+    report.conclusion(1, "It is better.", where="Section 5", rests_on=["a", "b"], kind="judgement")
+    assert records[-1]["premises"] == "hold only in part"
+
+
 def test_sampling_noise_is_no_excuse_on_the_papers_own_sample(opened):
     report = opened(claim("4.0"))
     report.check({"a": iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4))}, "microdata", same_sample=True)

@@ -26,7 +26,7 @@ def test_dagums_headline_figures_are_reproduced(italy):
     names = [f"table1.{line}.{region}" for line in ("n", "mean") for region in [*REGIONS, "Italy"]]
     names += ["table1.gini.Italy", "table1.theil_within.Italy", *(f"table1.distance.{pair}" for pair in PAIRS)]
     assert {(italy.verdicts[name], italy.claims[name]["evidence"]) for name in names} == {("reproduced", "microdata")}
-    assert italy.conclusions == {5: "stands", 19: "stands"} | dict.fromkeys((16, 17, 18), "stands with a caveat")
+    assert italy.conclusions == {5: "stands", 19: "stands", 20: "stands"} | dict.fromkeys((16, 17, 18), "stands with a caveat")
 
 
 def test_line_8_is_one_fault_and_no_repeat_counts_as_evidence(italy):
