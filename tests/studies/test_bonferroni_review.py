@@ -34,7 +34,7 @@ def because(run, rank):
 def test_a_bare_clone_reproduces_and_convicts_nothing_on_data(bare):
     assert verdicts_on_data(bare) == {"close", "unchecked"}
     assert "we reproduced none from data" in bare.text
-    assert bare.conclusions == dict.fromkeys([6, 14, 15], "cannot be checked") | {16: "stands with a caveat"}
+    assert bare.conclusions == dict.fromkeys([6, 14, 15], "cannot be checked") | {16: "is a judgement"}
     assert bare.verdicts["ES.order"] == "unchecked"
 
 

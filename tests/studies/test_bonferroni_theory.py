@@ -23,11 +23,11 @@ def test_every_proposition_is_reached_and_every_correction_holds(theory):
     assert not [name for name, row in theory.claims.items() if "correction fails" in row["computed"]]
 
 
-def test_the_theory_has_one_fault_of_substance(theory):
+def test_the_theory_has_two_faults_of_substance(theory):
     weight = {name: theory.claims[name]["severity"] or theory.verdicts[name] for name in faults(theory)}
     assert weight == {
         "family.uniform": "remark",
-        "preference.comparable": "remark",
+        "preference.comparable": "substance",
         "b.step": "slip",
         "preference.g": "slip",
         "transfer.bracket": "slip",
@@ -38,8 +38,8 @@ def test_the_theory_has_one_fault_of_substance(theory):
 
 
 def test_each_conclusion_has_its_own_status_and_a_flawed_argument_is_a_caveat(theory):
-    caveats = dict.fromkeys([4, 10, 11], "stands with a caveat")
-    assert theory.conclusions == dict.fromkeys([1, 2, 3, 5, 7, 8, 9, 12], "stands") | caveats | {13: "is a judgement"}
+    others = {4: "stands with a caveat", 13: "is a judgement", 17: "does not stand"}
+    assert theory.conclusions == dict.fromkeys([1, 2, 3, 5, 7, 8, 9, 10, 11, 12], "stands") | others
 
 
 def test_the_stricter_sense_of_concavity_can_fail(theory):
