@@ -175,11 +175,12 @@ class Description:
         years = as_waves(self._price_index(file).index)
         if file and self.files:
             notices.append(f"{self.name} takes its prices from its survey file, and not from price_index.")
-        if not years or not asked:
+        if not years or asked in (None, ""):
             return years[-1] if years else None
         if as_wave(asked) in years:
             return as_wave(asked)
         if as_waves(asked) != as_waves(default):
-            raise DataError(f"{self.name} has no prices for the price_year {asked}, only for {listed(years)}")
+            notices.append(f"{self.name} has no prices for the price_year {asked}, only for {listed(years)}.")
+            return as_wave(asked)
         notices.append(f"{self.name} has no prices for {asked}, the default year. So those of {years[-1]} are used.")
         return years[-1]

@@ -98,7 +98,8 @@ def load_waves(
     waves
         By default all that are at hand.
     price_year
-        By default the latest year that has a price. A wave without a price stays nominal, and `notices` says so.
+        By default the latest year that has a price. If this year or a wave's own has none, the wave's incomes stay
+        nominal, and `notices` says so.
     price_index
         Your own table of prices for the ECV or the SHIW; see `prices`.
     price_digits

@@ -130,10 +130,9 @@ def test_two_surveys_of_one_country_are_called_by_their_names(tmp_path):
         ({"compare_own": [2018, 2022]}, "no wave 2022"),
         ({"compare_own": [2018]}, "two different waves"),
         ({"compare_own": [2018, 2021]}, "a break separates.*across_breaks"),
-        ({"price_year": 1990}, "no prices for the price_year 1990"),
     ],
 )
-def test_a_wrong_wave_or_year_is_named(tmp_path, parameters, message):
+def test_a_wrong_wave_is_named(tmp_path, parameters, message):
     with pytest.raises((ValueError, MissingData), match=message):
         Run("waves", surveys=[write_survey(tmp_path, breaks=[2021])], **parameters)
 

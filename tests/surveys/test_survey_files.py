@@ -218,7 +218,6 @@ def test_an_unknown_survey_gets_the_choices(name):
     [
         ({"waves": 2019}, "no wave 2019 at hand, only 2018 and 2021"),
         ({"population": "adults"}, "no population 'adults'; it counts households"),
-        ({"price_year": 2012}, "price_year 2012, only for 2018 and 2021"),
         ({"group": "tenur"}, "wave 2018: .*tenur.*tenure"),
         ({"columns": ["age"]}, "wave 2018: .*age"),
         ({"benefit": "tenure"}, "must be amounts of money, and tenure holds text"),
@@ -227,6 +226,36 @@ def test_an_unknown_survey_gets_the_choices(name):
 def test_check_names_a_wrong_request_and_the_choices(tmp_path, asked, message):
     with pytest.raises((DataError, surveys.MissingData), match=message):
         surveys.describe(write_survey(tmp_path)).check(**asked)
+
+
+def test_a_price_year_without_a_price_leaves_incomes_nominal_and_names_the_choices(tmp_path):
+    file = write_survey(tmp_path)
+    surveys.describe(file).check(price_year=2012)
+    waves = surveys.load_waves(file, price_year=2012)
+    assert (waves.nominal, waves.unit) == ([2018, 2021], "crowns a year at current prices")
+    assert "price_year 2012, only for 2018 and 2021" in waves.notices[0]
+    assert waves[2018].frame.income.equals(surveys.load(file, 2018).frame.income)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cell", "said"),
+    [
+        ('scale = "sqrt"', "30", "`scale` goes with `size`"),
+        ("", "refused", "declare it with `missing = 'refused'`"),
+        ("", "--size", "'--size' is not a number"),
+        ("", '"1,500"', "`decimal = 'point'` or `decimal = 'comma'`"),
+        ("", "-99", "Pass `missing = '-99'` if"),
+    ],
+)
+def test_errors_and_warnings_name_keys_and_no_flags(tmp_path, keys, cell, said):
+    (tmp_path / "rows.csv").write_text(f"income,w\n1000,1\n{cell},1\n2500,1\n4000,1\n")
+    (tmp_path / "keys.toml").write_text(f'file = "rows.csv"\nwaves = [2021]\n{keys}')
+    try:
+        (message,) = surveys.load(tmp_path / "keys.toml").warnings
+    except DataError as error:
+        message = str(error)
+    assert said in message
+    assert " --" not in message
 
 
 def test_check_looks_in_each_waves_file(tmp_path):

@@ -30,6 +30,8 @@ KEYS = WAVE_KEYS | {
     "ginis": dict,
 }
 _WORDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false", dict: "a table"}
+_VALUE = r"""\d+\b|"[^"]+"|'[^']+'|(?<==)[^\s;]+|(?:own|point|comma|oecd|centre|certainty|average)\b"""
+_OPTION = re.compile(rf"(?<!\S)--([a-z][a-z-]*)(?:[= ]({_VALUE}))?")
 _ON_BACKSLASHES = "write a Windows path in single quotes, as 'data\\2018.csv', or with forward slashes"
 
 
@@ -67,6 +69,18 @@ def checked(keys: Mapping[str, Any], allowed: Mapping[str, Any], place: str) -> 
         if key == "file" and not value.isprintable():
             raise DataError(f"{place}: a backslash has garbled the file's name, {value!r}; {_ON_BACKSLASHES}")
     return keys
+
+
+def in_keys(message: str) -> str:
+    """A message of `read` for the writer of a survey file: --footer 1 becomes `footer = 1`."""
+
+    def as_key(option: re.Match[str]) -> str:
+        key, value = option[1].replace("-", "_"), (option[2] or "").strip("\"'")
+        if key not in READ_KEYS:
+            return option[0]
+        return f"`{key} = {value if value.isdecimal() else repr(value)}`" if value else f"`{key}`"
+
+    return _OPTION.sub(as_key, message)
 
 
 def _fits(value: Any, kind: Any) -> bool:

@@ -18,7 +18,7 @@ from .._known.facts import AGENCIES, PublishedGini
 from .._provenance import Wave, announce
 from .._survey import Survey
 from .columns import NOT_KEPT
-from .keys import KEYS, READ_KEYS, WAVE_KEYS, checked, read_keys
+from .keys import KEYS, READ_KEYS, WAVE_KEYS, checked, in_keys, read_keys
 from .read import read
 
 _MOST_BLANK = 0.1  # beyond this share, an empty benefit is more likely to mean none than unknown
@@ -83,9 +83,13 @@ class SurveyFile(Description):
         dropped = dict(survey.dropped)
         if wave in self._as_written and "keep" not in keys:
             dropped.pop(NOT_KEPT, None)  # the other waves' rows are no loss to this one
-        warnings = [*self._warnings, *(_blank_benefit(survey, benefit) if benefit else [])]
-        survey = survey._changed(_prices=self.prices, dropped=dropped, warnings=[*survey.warnings, *warnings])
-        if warnings:  # `read` has announced the wave without these
+        survey = survey._changed(
+            _prices=self.prices,
+            dropped={in_keys(reason): count for reason, count in dropped.items()},
+            notes=[*map(in_keys, survey.notes)],
+            warnings=[*map(in_keys, survey.warnings), *self._warnings, *_blank_benefit(survey, benefit)],
+        )
+        if survey.warnings:  # `read` has announced the wave without these
             announce(survey.provenance())
         return survey
 
@@ -193,12 +197,12 @@ class SurveyFile(Description):
         try:
             yield
         except ValueError as error:
-            raise DataError(f"{self._path.name}, {what}: {error}") from None
+            raise DataError(f"{self._path.name}, {what}: {in_keys(str(error))}") from None
 
 
-def _blank_benefit(survey: Survey, column: str) -> Iterator[str]:
+def _blank_benefit(survey: Survey, column: str | None) -> Iterator[str]:
     """A warning if many rows have no value for the benefit."""
-    if (blank := int(survey.frame["benefit"].isna().sum())) > _MOST_BLANK * survey.size:
+    if column and (blank := int(survey.frame["benefit"].isna().sum())) > _MOST_BLANK * survey.size:
         yield (
             f"{blank:,} of the {survey.size:,} rows of {survey.name} have no value in {column}, so they are left out "
             "where incomes are compared before and after it. If they receive none, write 0 there."
