@@ -34,13 +34,13 @@ class WrittenNumbers:
     """A column of text that should hold numbers. `words` marks the cells that are neither a number nor missing."""
 
     def __init__(self, cells: Any, codes: Sequence[str]) -> None:
-        text = _simplified(cells)
-        self._text = pc.if_else(pc.is_in(text, _simplified(pa.array([*_MISSING, *codes]))), None, text)
-        self.words = np.zeros(len(text), dtype=bool)
-        try:
-            self._plain = pc.cast(self._text, pa.float64())  # every cell is written as a program would write it
-        except pa.ArrowInvalid:
-            self._plain = None
+        self._text, self.words = cells, np.zeros(len(cells), dtype=bool)
+        self._plain = None if codes else _plain(cells)
+        if self._plain is None:
+            text = _simplified(cells)
+            self._text = pc.if_else(pc.is_in(text, _simplified(pa.array([*_MISSING, *codes]))), None, text)
+            self._plain = _plain(self._text)
+        if self._plain is None:
             self.words = ~pc.or_(_fits(self._text, "."), _fits(self._text, ",")).to_numpy()
             self._text = pc.if_else(self.words, None, self._text)
 
@@ -69,6 +69,14 @@ class WrittenNumbers:
             bare = pc.replace_substring_regex(self._text, f"[{_THOUSANDS[mark]} '’]", "")
             numbers = pc.cast(pc.replace_substring(bare, ",", "."), pa.float64())
         return np.array(numbers.to_numpy(zero_copy_only=False))
+
+
+def _plain(text: Any) -> Any:
+    """The values if every cell is a number as a program would write it, else None."""
+    try:
+        return pc.cast(text, pa.float64())
+    except pa.ArrowInvalid:
+        return None
 
 
 def _fits(text: Any, mark: str) -> Any:
