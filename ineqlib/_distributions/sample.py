@@ -257,6 +257,11 @@ def is_domain(distribution: Distribution) -> bool:
     return isinstance(distribution, Sample) and distribution._population is not None
 
 
+def is_unweighted(sample: Sample) -> bool:
+    """Whether the sample was built without weights, so that they are one number, broadcast."""
+    return sample.weights.strides == (0,)
+
+
 def row_at(sample: Sample, p: Any) -> Any:
     """The position of the sorted row that holds the rank p."""
     return np.searchsorted(sample.ranks, p * (1 - ROUNDING))

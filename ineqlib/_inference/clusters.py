@@ -85,7 +85,7 @@ class Clusters:
         else:
             units, terms = np.arange(self.clusters), self._centred_totals(rows, contributions) * factors[self._stratum]
         if self.clusters > MOST_TERMS:
-            return _folded(terms, self._random_groups[units])
+            return _folded(terms, self._random_groups.take(units))
         return np.bincount(units, terms, self.clusters).astype(float, copy=False)
 
     @cached_property

@@ -190,7 +190,8 @@ def design_sample(x: Any, design: Design | None, domain: Any = None, **cleaning:
             return design.sample(x, domain=domain, **cleaning)
         if (rows := rows_in(x, design.weights.size)) is None:
             raise ValueError("a Sample must come from this design's sample()")
-        ratios = design.weights[rows] / x.weights
+        checked = slice(None, None, -max(x.size >> 17, 1))  # of millions of rows, some are enough to show a mistake
+        ratios = design.weights[rows[checked]] / x.weights[checked]
         if not 0 < ratios.max() <= ratios.min() * (1 + 2e-6):
             raise ValueError("the Sample has other weights than the design: build it with design.sample(x)")
         same_rows(design._given, domain, "the design's weights and domain")

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._distributions.arrays import running_sum
+from .._distributions.arrays import Array, running_sum
 from .._distributions.base import Distribution, about_negatives, positive_mean
 from .._distributions.grouped import Grouped, least_unequal, most_unequal
-from .._distributions.sample import Sample
+from .._distributions.sample import Sample, is_unweighted
 from .caller import warn
 from .linear import Linear, mean_income
 from .measure import measure
@@ -43,8 +43,10 @@ def rank_index(x: Distribution, preference: Preference, *, absolute: bool = Fals
     0.25
     """
     loss = x.welfare_loss(checked(preference)._excess, preference._slope)
-    if absolute:
-        return loss
+    return loss if absolute else _relative(loss, x)
+
+
+def _relative(loss: float, x: Distribution) -> float:
     index = loss / positive_mean(x)
     if index > 1 + 1e-12:
         warn(f"the index is {index:.4g}, above 1, because {about_negatives(x)}", AboveOne)
@@ -115,11 +117,18 @@ def gini(x: Distribution, *, corrected: bool = False) -> float:
     >>> gini([1, 2, 3, 4]), gini([1, 3], weights=[300, 100])
     (0.25, 0.25)
     """
-    if not corrected:
-        return rank_index(x, GINI)
-    if not isinstance(x, Sample) or x.size < 2:
+    if corrected and not (isinstance(x, Sample) and x.size > 1):
         raise ValueError("the n / (n - 1) correction needs a sample of two rows or more")
-    return rank_index(x, GINI) * x.size / (x.size - 1)
+    if not isinstance(x, Sample):
+        return rank_index(x, GINI)
+    index = _relative(_unweighted_loss(x.incomes), x) if is_unweighted(x) else rank_index(x, GINI)
+    return index * x.size / (x.size - 1) if corrected else index
+
+
+def _unweighted_loss(incomes: Array) -> float:
+    """The textbook's sum of (2 i - n - 1) x[i] / n^2, with the i-th richest and the i-th poorest taken together."""
+    n = incomes.size
+    return float((incomes[::-1][: n // 2] - incomes[: n // 2]) @ np.arange(n - 1.0, 0, -2) / n**2)
 
 
 @gini.set_influence

@@ -74,8 +74,15 @@ def test_no_weights_and_equal_weights_give_one_index():
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "the largest floats"])  # their gaps overflow
 @pytest.mark.parametrize("size", [8194, 16_385, 20_000])
-def test_the_unweighted_gini_equals_the_general_sum(kind, size):
+def test_the_sum_without_weights_is_that_with_equal_ones(kind, size):
     x, gini = KINDS[kind](np.random.default_rng(size), size) / 2, iq.Preference.s_gini(1)
     plain = iq.rank_index(x, gini, weights=np.ones(size), absolute=True)
     # The general sum takes 1 - F by subtraction, which costs it up to size times the machine's precision.
     assert iq.rank_index(x, gini, absolute=True) == pytest.approx(plain, rel=size * EPSILON, abs=1e-320)
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 1000, 1001])
+@pytest.mark.parametrize("level", [0, 1e9])
+def test_the_gini_without_weights_is_that_with_equal_ones(size, level):
+    x = level + np.random.default_rng(size).lognormal(0, 1, size)
+    assert iq.gini(x) == pytest.approx(iq.gini(x, weights=np.ones(size)), rel=1e-12, abs=0)
