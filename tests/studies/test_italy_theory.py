@@ -28,12 +28,26 @@ def test_every_claim_is_reached_and_the_test_of_the_distance_is_the_one_error_of
 def test_judgements_and_the_dispute_are_told_from_the_claims_that_can_be_tested(theory):
     assert theory.conclusions == (
         dict.fromkeys((1, 3, 11, 14), "is a judgement")
-        | {9: "is a dispute", 15: "does not stand"}
-        | dict.fromkeys((2, 4, 7, 10), "stands")
-        | dict.fromkeys((6, 8, 12, 13), "stands with a caveat")
+        | {9: "is a dispute", 21: "is a dispute", 15: "does not stand"}
+        | dict.fromkeys((2, 4, 6, 10, 12, 13, 22), "stands")
+        | dict.fromkeys((7, 8), "stands with a caveat")
     )
     split_from = {record["rank"]: record["splits"] for record in theory.all("conclusion")}
     assert {source for rank, source in split_from.items() if rank > 5} == {1, 2, 3, 4}
+
+
+def test_no_remark_is_charged_to_two_conclusions(theory):
+    charged = [name for record in theory.all("conclusion") for name in record["claims"]]
+    remarks = [name for name in charged if theory.verdicts[name] == "remark"]
+    assert len(remarks) == len(set(remarks)) > 0
+
+
+def test_equal_means_leave_a_gap_between_the_distribution_functions_in_both_directions(theory):
+    north, centre = (stats.lognorm(s, scale=np.exp(-(s**2) / 2)) for s in 2**0.5 * stats.norm.ppf([0.674, 0.6645]))
+    assert [north.mean(), centre.mean()] == pytest.approx([1, 1])
+    grid, leads = theory.scope["grid"], theory.scope["true_leads"]
+    assert leads == pytest.approx(centre.cdf(grid) - north.cdf(grid), abs=1e-9)
+    assert leads.min() < 0 < leads.max()
 
 
 def test_dagums_peak_is_that_of_the_normalised_theil_index(theory):
