@@ -238,3 +238,16 @@ def test_further_columns_come_as_numbers_or_as_labels(read):
     assert frame.aid.tolist() == pytest.approx([1.5, np.nan, np.nan], nan_ok=True)
     assert frame.place.tolist()[:2] == ["N", "2"]
     assert (frame.members.tolist(), frame.units.tolist()) == ([4, 1, 1], [2, 1, 1])
+
+
+@pytest.mark.parametrize("column", ["k", "home", "y1"])
+def test_one_year_of_a_stacked_imputed_file(read, column):
+    stacked = pd.concat([imputed().assign(year=2019, income=7), imputed().assign(year=2022)])
+    found = read(stacked, implicate=column, id="home", keep="year=2022").estimate(iq.gini)
+    assert found.se == pytest.approx(read(imputed(), implicate="k").estimate(iq.gini).se)
+
+
+def test_one_row_of_each_household_in_each_implicate(read):
+    people = imputed().loc[np.repeat(np.arange(150), 2)]
+    found = read(people, implicate="k", household="home").estimate(iq.gini)
+    assert found.se == pytest.approx(read(imputed(), implicate="k").estimate(iq.gini).se)
