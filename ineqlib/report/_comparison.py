@@ -15,11 +15,11 @@ _MEANINGS = {
     "close": "ours is close, but not to the printed digits",
     "differs": "ours differs",
     "erratum": "the printed figure contradicts the mathematics or the paper's other figures",
-    "remark": "we have a remark on the printed figure",
+    "remark": "the list of checks has a remark on the printed figure",
     "unchecked": "not graded",
 }
 _OF_THE_PAPER = ("erratum", "remark")  # these marks stand beside the printed figure, and the others beside ours
-_AGREEMENT = "An unmarked figure of ours rounds or truncates to the printed one."
+_AGREEMENT = "Our figure matches the printed digits unless it is marked."
 _OPPOSITE = {"yes": "no", "no": "yes"}
 
 

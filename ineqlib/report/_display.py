@@ -16,9 +16,9 @@ from ._verdicts import ADVERSE, VERDICTS, cases_note
 
 _WORTH = {
     "constant": "a constant or a definition",
-    "repeat": "repeats another row",
-    "consequence": "follows from other rows",
-    "tuned": "tuned to the printed figure",
+    "repeat": "repeats another check",
+    "consequence": "follows from other checks",
+    "tuned": "used to infer the paper's method, so no evidence",
 }
 _SEVERITY = {"slip": "a slip", "substance": "of substance"}
 _EVIDENCE = {
@@ -62,7 +62,9 @@ def noted(row: Mapping[str, str]) -> str:
 
 def reasons(conclusion: Mapping[str, Any]) -> str:
     """Why a conclusion has its status."""
-    premises = f"The facts that it cites {conclusion['premises']}." if conclusion.get("premises") else ""
+    premises = (
+        f"The facts that the paper gives in support {conclusion['premises']}." if conclusion.get("premises") else ""
+    )
     return " ".join(filter(None, (premises, conclusion["because"], conclusion["caveat"])))
 
 

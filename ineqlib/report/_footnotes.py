@@ -39,4 +39,4 @@ def notes(record: Mapping[str, Any], *, alone: bool = False) -> list[str]:
     footnotes = record.get("footnotes", ())
     here = [f"{each['mark']} {each['text']}" for each in footnotes if alone or each["is_new"]]
     above = [each["mark"] for each in footnotes if not (alone or each["is_new"])]
-    return [*record.get("notes", ()), *here, *([f"Marks explained above: {' '.join(above)}"] if above else [])]
+    return [*record.get("notes", ()), *here, *([f"See above for the notes {' '.join(above)}"] if above else [])]

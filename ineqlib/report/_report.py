@@ -208,8 +208,8 @@ class Report:
         checks only the paper against itself.
 
         `tables` maps printed tables of the file of claims to their captions; they are shown as by `compare`, above
-        the verdicts, with the source that `about` gives. `same_sample` says that the data are the paper's own rows, so that
-        sampling noise excuses no gap.
+        the verdicts, with the source that `about` gives. `same_sample` says that the data are the paper's own rows,
+        so that sampling noise excuses no gap.
         """
         if not isinstance(values, Mapping | pd.Series):
             rows = self._ledger.identities([values] if isinstance(values, str) else values)

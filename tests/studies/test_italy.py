@@ -29,7 +29,7 @@ def years_named(run):
 def test_it_knows_no_claim_and_opens_with_its_news(italy):
     assert (italy.claims, italy.conclusions) == ({}, {})
     (main,) = (finding["text"] for finding in italy.all("finding") if finding["main"])
-    assert main.startswith("The most unequal region is South, with a Gini index of 0.374. Next comes North")
+    assert main.startswith("The most unequal region is “South”, with a Gini index of 0.374. Next comes “North”")
     assert "is statistically significant" in main
 
 
@@ -40,7 +40,7 @@ def test_the_toy_case_is_the_librarys(italy):
 
 
 def test_the_two_values_of_bourguignons_index_are_explained(italy):
-    assert re.search(r"Bourguignon's index for Italy is 0.2460. The table above has 0.2\d+", italy.text)
+    assert re.search(r"Bourguignon's index for Italy is 0.2299 without them, and 0.2460", italy.text)
 
 
 def test_every_estimate_in_a_table_has_an_interval(italy):
@@ -135,7 +135,7 @@ def test_a_foreign_survey_has_its_own_name_unit_and_latest_wave(tmp_path, stacke
     run = Run("italy", survey=write_survey(tmp_path, stacked=stacked))
     (notice,) = run.all("notice")
     assert "1995" in notice["text"] and "2021" in notice["text"]
-    assert "The poorest region is Hills" in findings(run)
+    assert "The poorest region is “Hills”" in findings(run)
     assert all("crowns a year" in table["notes"][0] for table in run.all("table"))
     assert not re.search("Ital|SHIW|lire|None", run.text)
 

@@ -26,14 +26,16 @@ def test_dagums_headline_figures_are_reproduced(italy):
     names = [f"table1.{line}.{region}" for line in ("n", "mean") for region in [*REGIONS, "Italy"]]
     names += ["table1.gini.Italy", "table1.theil_within.Italy", *(f"table1.distance.{pair}" for pair in PAIRS)]
     assert {(italy.verdicts[name], italy.claims[name]["evidence"]) for name in names} == {("reproduced", "microdata")}
-    assert italy.conclusions == {5: "stands", 19: "stands", 20: "stands"} | dict.fromkeys((16, 17, 18), "stands with a caveat")
+    assert italy.conclusions == {5: "stands", 19: "stands", 20: "stands"} | dict.fromkeys(
+        (16, 17, 18), "stands with a caveat"
+    )
 
 
 def test_line_8_is_one_fault_and_no_repeat_counts_as_evidence(italy):
     line_8 = {row["fault"] for name, row in italy.claims.items() if name.startswith("table1.gini_within.")}
     assert len(line_8 - {""}) == 1
     assert len(faults(italy, "erratum") | faults(italy, "differs")) == 3
-    assert "2 more slips, in Table 1 and Section 8." in italy.text
+    assert "as 40 088 for 48 088. These slips may come from" in italy.text
     assert italy.claims["critical"]["worth"] == "constant"
     assert {row["worth"] for name, row in italy.claims.items() if name.startswith("table2.")} == {"repeat"}
     assert italy.verdicts["table1.unweighted"] == "reproduced"
