@@ -60,9 +60,7 @@ def test_both_tables_are_shown_in_the_chapters_layout(example):
 
 
 def test_the_theorems_stand_and_without_jains_deciles_the_rest_cannot_be_checked(example, theory):
-    assert theory.conclusions == dict.fromkeys([1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 13, 16], "stands") | {
-        12: "stands with a caveat"
-    }
+    assert theory.conclusions == dict.fromkeys([1, 2, 3, 4, 6, 7, 8, 9, 10, 11, 12, 13, 16], "stands")
     assert example.conclusions == {5: "cannot be checked", 14: "is a judgement", 15: "cannot be checked"}
     assert "`ineqlib fetch jain`" in example.text
     assert not [name for name in example.tables if name.startswith("jain")]
@@ -130,10 +128,10 @@ def test_a_false_lemma_topples_its_conclusion():
 @pytest.mark.parametrize(
     ("before", "after", "pareto", "gini"),
     [
-        ([1, 5, 6], [2, 3, 4, 9], "cannot be ranked", "rose from 0.278 to 0.306"),
-        ([1, 1], [1, 3], "inequality fell", "rose from 0.000 to 0.250"),
-        ([2, 6], [1, 3], "inequality rose", "stayed at 0.250"),
-        ([1, 3], [3, 1, 1, 3], "nothing changed", "stayed at 0.250"),
+        ([1, 5, 6], [2, 3, 4, 9], "cannot be ranked", "rose: it was 0.278 before and 0.306"),
+        ([1, 1], [1, 3], "inequality fell", "rose: it was 0.000 before and 0.250"),
+        ([2, 6], [1, 3], "inequality rose", "did not change: it was 0.250"),
+        ([1, 3], [3, 1, 1, 3], "nothing changed", "did not change: it was 0.250"),
     ],
 )
 def test_the_study_says_what_happened_to_any_incomes_and_grades_nothing(before, after, pareto, gini):
@@ -151,6 +149,12 @@ def test_the_studys_three_gifts_move_the_gini_index_each_way():
     assert gifts["Gini index"].tolist() == pytest.approx([2 / 9, 4 / 45, 2 / 9, 14 / 45])
 
 
+def test_the_studys_toy_cases_show_what_its_text_says():
+    tables = Run("pareto").tables
+    assert tables["shares_above"].Change.tolist() == [0, 0.5, 0, 0, 0]
+    assert tables["transfer"].iloc[:, 1:].to_numpy() == pytest.approx(np.array([[1, 1, 1 / 12], [-1, 0, 0], [0, 0, 0]]))
+
+
 def test_the_review_grades_what_the_study_computes():
     wrong = {"return np.trapezoid(heights, heights.index)": "return heights.mean()"}
     assert Run("pareto_review", until="What is said", edit_study=wrong).verdicts["areas.a"] == "erratum"
@@ -163,6 +167,7 @@ def test_jains_deciles_support_the_conclusion_and_reproduce_no_count(raw, monkey
     assert {run.verdicts[f"table{number}.{order}"] for number in (1, 2) for order in ("first", "second")} == {
         "unchecked"
     }
+    assert "twice as rich as the other, the share on Jain's deciles is 57% to 69%" in run.text
     assert "reproduced" not in {run.verdicts[name] for name in ("jain.most", "jain.means", "jain.once")}
 
     shown = run.tables["jain"].set_index("Set")
@@ -177,7 +182,13 @@ def test_jains_deciles_support_the_conclusion_and_reproduce_no_count(raw, monkey
 
 @pytest.mark.parametrize(
     ("notebook", "parameters", "words"),
-    [("pareto", {"before": [-5, 1, 2]}, "none negative"), ("pareto_theory", {"trials": 0}, "trials")],
+    [
+        ("pareto", {"before": [-5, 1, 2]}, "none negative"),
+        ("pareto", {"before": []}, "no incomes"),
+        ("pareto", {"after": [0, 0]}, "positive mean"),
+        ("pareto", {"after": [1]}, "two rows or more"),
+        ("pareto_theory", {"trials": 0}, "trials"),
+    ],
 )
 def test_a_slip_in_a_parameter_is_named(notebook, parameters, words):
     with pytest.raises(ValueError, match=words):
