@@ -20,7 +20,7 @@ NOTEBOOKS = [
     "countries",
     "survey",
 ]
-CORRECTED = {"spain_theory": {"polynomial.root": "remark", "shifted_1.line": "erratum"}}
+CORRECTED = {"spain_theory": {"polynomial.root": "remark"}, "bonferroni_theory": {"preference.comparable": "erratum"}}
 """The verdicts that a claim file has corrected since, as docs/upgrading.md lists them."""
 
 

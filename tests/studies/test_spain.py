@@ -32,7 +32,7 @@ def main_finding(run):
 
 
 def left_out(run):
-    return " ".join(record["text"] for record in run.all("left out"))
+    return " ".join(record["text"] for record in run.records if record["kind"] in ("left out", "stop"))
 
 
 def test_it_grades_nothing():
@@ -41,16 +41,18 @@ def test_it_grades_nothing():
 
 
 def test_the_findings_give_the_direction_and_every_test(study):
-    assert re.match(r"Inequality in Spain rose from 2009 to 2013.*is statistically significant", main_finding(study))
-    assert re.search("Under 11 ways.*significant under 5 of them", study.text)
-    assert re.search("poorest sixth's.*a fall that is statistically.*richest sixth's.*a rise that is not", study.text)
+    unsmoothed_first = r"Spain rose from 2009 to 2013.*not statistically significant \(p = 0.055.*smoothed.*p = 0.041"
+    assert re.search(unsmoothed_first, main_finding(study))
+    assert (study.tables["choices"].p[:11] < 0.05).sum() == 5
+    assert re.search("poorest sixth's.* fell, a change that is stat.*richest sixth's.* rose, .* is not", study.text)
 
 
 def test_every_estimate_has_its_interval(study):
+    exact = {"six", "six_points", "bandwidths"}
     settings = "Wave|Observations|Price level|Model|Chi-square|Degrees of freedom|p|.*, (lower|upper)"
     for name, table in study.tables.items():
         estimates = [column for column in table.columns[1:] if not re.fullmatch(settings, column)]
-        assert name == "bandwidths" or all(f"{column}, lower" in table for column in estimates), name
+        assert name in exact or all(f"{column}, lower" in table for column in estimates), name
 
 
 def test_the_figures_say_which_of_the_thesis_they_redraw():
@@ -63,8 +65,26 @@ def test_the_six_people_by_hand():
     run = Run("spain", until="The data")
     six = np.array(run.scope["six"])
     gini = abs(np.subtract.outer(six, six)).mean() / (2 * six.mean())
-    assert f"Gini index of {gini:.3f}. Their equivalent line has a slope of {6 * gini:.2f}" in run.text
+    points = iq.thresholds(six)
+    assert run.tables["six"]["Six people"].tolist() == pytest.approx([gini, 6 * gini, iq.v_index(six)])
+    assert run.tables["six_points"].Rank.tolist() == pytest.approx(
+        [points.low_point, points.equity_point, points.high_point]
+    )
     assert f"{', '.join(map(str, six[:-1]))} and {six[-1]} have a mean of {six.mean():g}" in run.prose
+
+
+def test_the_humps_add_up_to_the_librarys_kernel():
+    run = Run("spain", until="How unequal")
+    for ax, width in zip(run.figures["humps"].axes, (2, 4), strict=True):
+        grid, total = ax.lines[-1].get_data()
+        assert total == pytest.approx(iq.Kernel(run.scope["six"], bandwidth=width).density(grid))
+
+
+def test_the_conjecture_needs_the_files_and_the_printed_bandwidths_do_not(study):
+    on_summaries = Run("spain", until="The equivalent line").tables["choices"].Choice.tolist()
+    assert "Kernel, printed bandwidths" in on_summaries
+    assert not [choice for choice in on_summaries if "Conjecture" in choice]
+    assert study.tables["choices"].Choice.iloc[-1] == "Conjecture: unweighted kernel"
 
 
 @pytest.mark.usefixtures("real")
@@ -103,21 +123,21 @@ def test_regional_poverty_is_measured_at_the_national_line(study):
     poor = adults.weight.where(adults.income < 0.6 * median, 0)
     by_hand = 100 * poor.groupby(adults.region).sum() / adults.groupby("region").weight.sum()
     assert rates.to_dict() == pytest.approx({"Spain": 100 * poor.sum() / adults.weight.sum(), **by_hand})
-    assert f"In 2013 the estimated rate is highest in {by_hand.idxmax()}" in study.text
+    assert re.search(f"In 2013, at a poverty line of 60%[^.]* is highest in {by_hand.idxmax()}", study.text)
 
 
 @pytest.mark.usefixtures("real")
 def test_dropped_incomes_are_counted():
     run = Run("spain", waves=[2009], non_positive="drop", replicates=5, until="Each class's share")
     assert run.tables["descriptives"]["Observations"].tolist() == [30420 - 156]
-    assert "In 2009, this leaves out 156 observations" in run.text
+    assert "Income in each wave (positives only)" in run.text
 
 
 @pytest.mark.usefixtures("real")
 def test_later_waves_leave_no_stale_sentence():
     run = Run("spain", waves=[2013, 2019])
     assert not re.search(r"2009|Table 4", run.text + run.prose)
-    assert main_finding(run).startswith("Inequality in Spain fell from 2013 to 2019")
+    assert main_finding(run).startswith("In the survey, inequality in Spain fell from 2013 to 2019")
 
 
 @pytest.mark.usefixtures("real")
@@ -137,7 +157,7 @@ def test_summaries_give_a_direction_and_no_test():
 def test_one_wave_speaks_of_no_change():
     run = Run("spain", waves=[2019], population="persons", non_positive="drop", bandwidth=[2000])
     assert run.tables["bandwidths"]["Used"].tolist() == [2000]
-    assert not re.search(r"2009|2013|adults|rose|fell|went from|[Cc]hange(?! hands)", run.text)
+    assert not re.search(r"2009|2013|adults|rose|fell|went from|[Cc]hange(?! hands| needs two)", run.text)
     assert "needs two waves" in left_out(run)
 
 
@@ -164,7 +184,7 @@ def test_a_change_across_a_break_is_measured_only_on_request(insisting):
 
 def test_without_prices_no_growth_is_called_real(tmp_path):
     (tmp_path / "cpi.csv").write_text("survey,year,index\necv,2012,100\n")
-    run = Run("spain", waves=[2013, 2019], price_index=str(tmp_path / "cpi.csv"), until="Comparing Lorenz")
+    run = Run("spain", waves=[2013, 2019], price_index=str(tmp_path / "cpi.csv"), until="Poverty by region")
     assert any("2019" in notice["text"] for notice in run.all("notice"))
     assert list(run.tables["gains"])[-1] == "Change in share, 2013 to 2019"
 
@@ -174,6 +194,7 @@ def test_without_prices_no_growth_is_called_real(tmp_path):
     [
         ({"waves": [2013, 2013]}, "once"),
         ({"bandwidth": [1, 2, 3]}, "one for each wave"),
+        ({"bandwidth": [-1]}, "bandwidth"),
         ({"price_digits": -1}, "price_digits"),
         ({"population": "voters"}, "voters"),
     ],
@@ -185,7 +206,7 @@ def test_a_slip_in_a_parameter_is_named(parameters, words):
 
 def test_it_runs_on_italys_summaries():
     run = Run("spain", survey="shiw")
-    assert main_finding(run).startswith("Inequality in Italy fell from 1998 to 2014")
+    assert main_finding(run).startswith("In the survey, inequality in Italy fell from 1998 to 2014")
     assert not re.search("Spain|ECV", run.text)
 
 
@@ -200,8 +221,9 @@ def test_it_runs_on_a_later_italian_wave(later, monkeypatch):
 def test_a_foreign_survey_has_its_own_name_years_and_figures(tmp_path, stacked):
     survey = write_survey(tmp_path / "mine", stacked=stacked)
     run = Run("spain", survey=survey)
-    assert re.match("Inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
-    assert "higher at every percentile, so inequality fell" in run.text
+    assert re.search("inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
+    assert (run.figures["lorenz_gap"].axes[0].lines[0].get_ydata() > 0).all()
+    assert re.search("fell at some rank is not statistically.*rose at some rank is statistically", run.text)
     assert not re.search("Spain|ECV|euros|printed", run.text)
 
     write_survey(tmp_path / "plain")
@@ -212,7 +234,7 @@ def test_a_foreign_survey_has_its_own_name_years_and_figures(tmp_path, stacked):
 
 def test_one_wave_without_regions_or_prices_says_what_is_left_out(tmp_path):
     run = Run("spain", survey=write_survey(tmp_path, waves=(2021,), regions=False, prices=False))
-    assert re.search("needs two waves.*needs regions", left_out(run))
+    assert re.search("needs regions.*needs two waves", left_out(run))
     assert "poverty" not in run.tables
 
 

@@ -56,16 +56,17 @@ def test_every_claim_is_reached(review):
     assert "not covered" not in {row["reason"] for row in review.claims.values()}
 
 
-def test_the_faults_are_two_slips_and_two_remarks(review):
+def test_the_faults_are_two_slips_and_three_remarks(review):
     adverse = {name: row for name, row in review.claims.items() if row["fault"]}
     of_the_line = {name: ("remark", "") for name in review.claims if name.startswith("actual_")}
     assert {name: (row["verdict"], row["severity"]) for name, row in adverse.items()} == of_the_line | {
         "recipe.members": ("remark", ""),
+        "tool.line": ("remark", ""),
         "line_2013.intercept.line.identity": ("erratum", "slip"),
         "line_2013.richer.share.identity": ("erratum", "slip"),
         "line_2013.richer.percent.identity": ("remark", ""),
     }
-    assert len({row["fault"] for row in adverse.values()}) == 4
+    assert len({row["fault"] for row in adverse.values()}) == 5
 
 
 def test_no_figure_or_sentence_counts_twice(review):
@@ -74,16 +75,38 @@ def test_no_figure_or_sentence_counts_twice(review):
     assert summaries == {"summary.shift", "summary.poorest", "summary.lorenz"}
     assert "table41.growth_2009.identity" not in counted
     assert "all 7 other figures match" in review.text
-    assert "4 of 4 indices rise. The Gini index, which determines V," in review.text
+    assert "4 of 4 indices rise. We do not count V again" in review.text
     assert "33 of the 35 figures that the thesis derives" in review.text
 
 
 def test_each_claim_of_the_conclusions_has_its_own_status(review):
     assert review.conclusions == {
-        **dict.fromkeys([5, 6], "stands with a caveat"),
-        **dict.fromkeys([11, 12, 13], "is not established"),
+        12: "stands",
+        **dict.fromkeys([2, 6, 13], "stands with a caveat"),
+        **dict.fromkeys([5, 11], "is not established"),
     }
-    assert [conclusion(review, rank)["splits"] for rank in (11, 12, 13)] == [6, 6, 2]
+    assert [conclusion(review, rank)["splits"] for rank in (11, 12, 13)] == [6, 5, 2]
+
+
+def test_the_poorest_lost_share_but_are_not_shown_to_be_hit_hardest(review):
+    assert review.verdicts["ground.bottom"] == "reproduced"
+    assert review.claims["summary.poorest"]["reason"] == "inconclusive"
+    assert "lower-middle class is not statistically significant" in conclusion(review, 6)["caveat"]
+    assert re.search(
+        "calls slight.*not statistically.*richer half.* is statistically", conclusion(review, 11)["because"]
+    )
+
+
+def test_the_thresholds_of_a_density_see_its_tails_and_those_of_its_line_do_not():
+    run = Run("spain_review")
+    trial = run.tables["same_gini"].set_index("Distribution")
+    assert trial["Gini index"].tolist() == pytest.approx([0.3] * 3)
+    assert trial["Line's thresholds"].tolist() == pytest.approx([(1 + 0.6) / (1 - 0.6)] * 3)
+    assert (run.verdicts["tool.density"], run.verdicts["tool.line"]) == ("reproduced", "remark")
+
+    # The page says in words that the two measures of the gap order the distributions differently.
+    assert trial.Sixths["Pareto"] < trial.Sixths["Lognormal"]
+    assert trial["Own thresholds"]["Pareto"] > trial["Own thresholds"]["Lognormal"]
 
 
 def test_the_middles_shift_is_tested_as_one_class(review):
@@ -123,10 +146,12 @@ def test_the_people_beyond_the_thresholds_are_counted_on_the_rows(review):
 def test_the_rise_is_reported_with_the_tests_that_fail(review):
     p = review.tables["rise_tests"].set_index("Index").p
     unfavourable = ["Theil", "Coefficient of variation", "Gini: adults, all incomes", "Gini: persons, all incomes"]
+    reasons = conclusion(review, 5)["because"] + conclusion(review, 5)["caveat"]
     for name in unfavourable:
         assert p[name] > 0.05
-        assert f"p = {p[name]:.3f}" in conclusion(review, 5)["caveat"]
-    assert "under 5 of 11 ways" in conclusion(review, 5)["caveat"]
+        assert f"p = {p[name]:.3f}" in reasons
+    assert "under 5 of 11 ways" in reasons
+    assert reasons.index(f"{p['Gini: adults, all incomes']:.3f}") < reasons.index("On smoothed incomes")
 
 
 def test_another_test_or_bandwidth_shows_both_figures_and_grades_nothing(review):
@@ -169,7 +194,7 @@ def test_the_conjecture_comes_closer_and_earns_no_verdict(review):
 
 
 def test_the_estimates_in_the_verdicts_have_their_intervals(review):
-    found = [row["computed"] for name, row in review.claims.items() if name.startswith(("summary", "ground", "gap"))]
+    found = [row["computed"] for name, row in review.claims.items() if name.startswith(("summary", "ground"))]
     outside_brackets = re.sub(r"[+−]?[\d.,]+%? \([^)]+ to [^)]+\)|p = [\d.]+", "", " ".join(found))
     assert not re.findall(r"\d[.,]\d+", outside_brackets)
 
@@ -195,8 +220,8 @@ def test_summaries_reproduce_nothing_and_convict_nothing():
     assert {run.verdicts[name] for name in graded_on_data(run)} == {"close"}
     assert "to the cent" not in run.text
     assert run.conclusions == {
-        **dict.fromkeys([5, 6], "stands with a caveat"),
-        **dict.fromkeys([11, 12, 13], "cannot be checked"),
+        **dict.fromkeys([2, 12, 13], "stands with a caveat"),
+        **dict.fromkeys([5, 6, 11], "cannot be checked"),
     }
 
 
@@ -208,8 +233,8 @@ def test_other_conventions_grade_nothing(parameters):
 
 
 def test_leaving_rows_out_of_the_study_grades_nothing():
-    cut = "    return data.where(lambda wave: wave.frame.income < 60_000, 'rich')"
-    run = Run("spain_review", edit_study={"    return data": cut}, until="Who is counted")
+    cut = "data = load(population).where(lambda wave: wave.frame.income < 60_000, 'rich')"
+    run = Run("spain_review", edit_study={"data = load(population)": cut}, until="Who is counted")
     assert not graded_on_data(run)
 
 

@@ -43,7 +43,7 @@ def test_a_reading_or_a_cited_result_is_a_remark_and_no_erratum(measures, theory
     assert having(measures, "erratum") == {"axiom.convexity", "axiom.translation"}
     assert {"order.necessary", "order.lafuente_1", "table.logs.decomposable.yes"} <= having(measures, "remark")
     readings = {"lognormal.L", "v.pivot", "polynomial.excluded", "yardstick.linear", "yardstick.understates"}
-    assert having(theory, "remark") == {*readings, "polynomial.root"}
+    assert having(theory, "remark") == {*readings, "effort.easier", "polynomial.root", "shifted_1.line"}
     assert {"polynomial.indices", "v.ceiling.above", "lognormal.V"} <= having(theory, "reproduced")
 
 
@@ -69,15 +69,19 @@ def test_every_erratum_is_graded_and_every_source_is_a_claim(measures, theory):
 def test_the_conclusions_of_chapter_3(theory):
     assert theory.conclusions == {
         1: "stands with a caveat",
-        **dict.fromkeys([2, 3, 4, 7, 8], "stands"),
+        **dict.fromkeys([3, 4, 7, 8], "stands"),
         **dict.fromkeys([9, 10], "is a judgement"),
     }
     assert {each["rank"]: each["splits"] for each in theory.all("conclusion") if each["splits"]} == {7: 4, 8: 1, 9: 1}
 
 
-def test_a_false_equality_is_a_slip_and_an_approximation_is_not(theory):
-    assert (theory.verdicts["shifted_1.line"], theory.claims["shifted_1.line"]["severity"]) == ("erratum", "slip")
-    assert theory.verdicts["polynomial.root"] == "remark"
+def test_a_premise_qualifies_one_conclusion(theory):
+    citing = [each["rank"] for each in theory.all("conclusion") if "yardstick" in " ".join(each["claims"])]
+    assert citing == [9]
+
+
+def test_a_rounded_figure_is_no_slip(theory):
+    assert theory.verdicts["shifted_1.line"] == theory.verdicts["polynomial.root"] == "remark"
     assert theory.claims["named.beta"]["extraction"] == "yes"
 
 
