@@ -291,6 +291,13 @@ def placed(sample: Sample, positions: Positions, size: int) -> Sample:
     return other
 
 
+def as_own_input(sample: Sample) -> Sample:
+    """The same sample, as if its rows had been given in sorted order."""
+    other = copy.copy(sample)
+    other.rows, other.input_size, other._table = np.arange(sample.size), sample.size, None
+    return other
+
+
 def selected(sample: Sample, kept: Any) -> Sample:
     """Some of the sorted rows, given as true or false for each, or as ascending positions."""
     positions = np.flatnonzero(kept) if kept.dtype == bool else kept

@@ -183,7 +183,7 @@ class _Task:
             return found
         if self.measure.influence:
             return found._as_reliable_as(self._linearised(value, sample, design, own))
-        detail = support(sample, design)
+        detail = support(design._placed(sample), design)
         found = Estimate(value, found._deviations, _details=[detail] * value.size)
         return found._noting(resampling.heavy_at_the_top(self._value, found, sample))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from .._distributions.arrays import Array
+from .._distributions.arrays import Array, Positions
 from .._distributions.sample import Sample
 from .._measures.linear import Linear
 from . import clusters
@@ -24,8 +24,7 @@ class Linearisation:
         self.sample, self.design = sample, design
         self._rows = design._placed(sample)
         self._varies = not design._scheme.shows_no_variation(self._rows)
-        self._own = support(sample, design)
-        self._of_groups: dict[Sample, Detail] = {}
+        self._own = support(self._rows, design)
 
     def estimate(self, statistic: Linear) -> Estimate:
         """The estimate of a single statistic."""
@@ -33,19 +32,14 @@ class Linearisation:
             return Estimate(statistic.value)
         contributions = statistic.centred(self.sample) * self.sample.weights
         terms = self.design._scheme.deviations(self._rows, self.sample.weights, contributions)
-        supports = [self._own, *map(self._of_group, statistic.groups)]
-        if any(np.isnan(each.freedom) for each in supports):
+        groups = [self._rows[members] for members in {id(each): each for each in statistic.groups}.values()]
+        if any(map(self.design._scheme.shows_no_variation, groups)):
             return Estimate(statistic.value, {self.design: ("linearization", terms * np.nan)})
+        supports = [self._own, *(support(rows, self.design) for rows in groups)]
         heavy = [HEAVY_TAIL] if rests_on_few_rows(contributions) else []
         caveats = each_once(heavy, statistic.caveats, *(each.caveats for each in supports))
         detail = Detail(caveats, freedom=min(each.freedom for each in supports))
         return Estimate(statistic.value, {self.design: ("linearization", terms)}, _details=detail)
-
-    def _of_group(self, group: Sample) -> Detail:
-        if group not in self._of_groups:
-            varies = not self.design._scheme.shows_no_variation(self.design._placed(group))
-            self._of_groups[group] = support(group, self.design) if varies else Detail(freedom=np.nan)
-        return self._of_groups[group]
 
     def vector(self, value: Array, components: Callable[[], Iterable[Linear | Estimate]]) -> Estimate:
         """A measure's value with the errors of its components, which are worked out only if there can be any."""
@@ -58,13 +52,13 @@ class Linearisation:
         return Estimate(value, found._deviations, _details=found._details)
 
 
-def support(sample: Sample, design: Design) -> Detail:
-    """The degrees of freedom of a sample's own rows, at least one; and a caveat if they are a small part of a whole."""
-    if sample.size == design._scheme.size:
+def support(rows: Positions, design: Design) -> Detail:
+    """The degrees of freedom of some rows of a design, at least one; and a caveat if they are a small part."""
+    if rows.size == design._scheme.size:
         return Detail()
-    freedom = design._scheme.freedom_of(design._placed(sample))
-    is_part = sample.size < 0.9 * design._scheme.size  # and not the whole, less some rows that were dropped
-    is_small = is_part and (freedom < min(LEAST_FREEDOM, design.degrees_of_freedom) or sample.size < LEAST_ROWS)
+    freedom = design._scheme.freedom_of(rows)
+    is_part = rows.size < 0.9 * design._scheme.size  # and not the whole, less some rows that were dropped
+    is_small = is_part and (freedom < min(LEAST_FREEDOM, design.degrees_of_freedom) or rows.size < LEAST_ROWS)
     return Detail((SMALL_GROUP,) if is_small else (), freedom=max(freedom, 1))
 
 

@@ -94,7 +94,7 @@ class Groups:
         """A statistic of group j alone, from the influence that the group's rows have within it."""
         influence = np.zeros(self.x.size)
         influence[self.members[j]] = (own - own @ self.samples[j].weights) / self.population[j]
-        return Linear(value, influence, groups=(self.samples[j],))
+        return Linear(value, influence, groups=(self.members[j],))
 
     def population_share(self, j: int) -> Linear:
         """The share of the population in group j."""

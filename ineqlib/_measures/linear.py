@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._distributions.arrays import Array
+from .._distributions.arrays import Array, Positions
 from .._distributions.sample import Sample
 
 
@@ -25,13 +25,14 @@ class Linear:
     caveats
         Sentences on why the first order may be a poor guide in this sample.
     groups
-        The groups that it describes, if it does not describe the whole sample. They set its degrees of freedom.
+        If it describes some groups and not the whole sample, where each one's rows stand among the sorted ones.
+        They set its degrees of freedom.
     """
 
     value: float
     influence: Any = 0.0
     caveats: tuple[str, ...] = ()
-    groups: tuple[Sample, ...] = ()
+    groups: tuple[Positions, ...] = ()
 
     def __add__(self, other: "Linear") -> "Linear":
         return self._with(other, self.value + other.value, self.influence + other.influence)
@@ -55,8 +56,7 @@ class Linear:
         return replace(self, value=value, influence=slope * self.influence)
 
     def _with(self, other: "Linear", value: float, influence: Any) -> "Linear":
-        caveats, groups = dict.fromkeys(self.caveats + other.caveats), dict.fromkeys(self.groups + other.groups)
-        return Linear(value, influence, tuple(caveats), tuple(groups))
+        return Linear(value, influence, self.caveats + other.caveats, self.groups + other.groups)
 
     def centred(self, x: Sample) -> Array:
         """The influence of every sorted row, with a weighted mean of zero."""

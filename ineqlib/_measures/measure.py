@@ -12,7 +12,7 @@ from .._distributions.arrays import choice, same_rows
 from .._distributions.bandwidth import gaussian_density
 from .._distributions.base import Distribution
 from .._distributions.cleaning import Cleaning, take_cleaning
-from .._distributions.sample import Sample, as_distribution, as_rows
+from .._distributions.sample import Sample, as_distribution, as_own_input, as_rows
 from .columns import Kind, checked_column, is_column
 from .linear import Linear
 from .poverty_line import poverty_line
@@ -83,7 +83,7 @@ class Measure(Generic[_Result]):
         if not callable(value) or not (influence is None or callable(influence)):
             raise TypeError("a Measure is made of two functions: value(sample) and influence(sample)")
         update_wrapper(self, value, updated=())
-        self.value, self.influence = value, influence
+        self.formula, self.influence = value, influence
         self.poverty_line, self.proportion = poverty_line, proportion
         self.uses_density, self.any_distribution = uses_density, any_distribution
         names = [columns] if isinstance(columns, str) else columns
@@ -108,7 +108,7 @@ class Measure(Generic[_Result]):
         x, weights = options.pop(first), options.pop("weights", None)
         cleaning = cast(Cleaning, options.pop("cleaning", {})) | take_cleaning(options)
         x, options = self.incomes_among(x, options)
-        if self.columns_in(options):
+        if self.columns_in(options) or not (self.any_distribution or isinstance(x, Distribution)):
             sample, options = self.with_columns(x, as_rows(x, weights, cleaning), options, cleaning)
             return self.value(sample, **self.options_for(sample, options))
         distribution = as_distribution(x, weights, cleaning)
@@ -144,13 +144,21 @@ class Measure(Generic[_Result]):
         own = options | {name: cast(Sample, x).column(options[name], name) for name in self.columns_in(options)}
         return own | {"line": poverty_line(x, own.get("line"))} if self.poverty_line else own
 
+    def value(self, x: Any, **own: Any) -> _Result:
+        """The formula's result, given that of `options_for`."""
+        return self.formula(self._beside_columns(x, own), **own)
+
+    def _beside_columns(self, x: Any, own: Options) -> Any:
+        """The sample as a formula sees it: in the order of its columns, so that both can go on to another measure."""
+        return as_own_input(x) if self.columns_in(own) else x
+
     def statistics(self, x: Sample, own: Options, bandwidth: float | None = None) -> Iterator[Linear]:
         """Each number of the value with the rows' influence on it, given the result of `options_for`."""
         if self.influence is None:
             raise ValueError("this measure has no influence function; give it one with Measure(value, influence)")
         if self.uses_density:
             own = own | {"density": partial(gaussian_density, x, bandwidth=bandwidth)}
-        found = self.influence(x, **own)
+        found = self.influence(self._beside_columns(x, own), **own)
         several = isinstance(found, Iterator) or (is_column(found) and _holds_statistics(found))
         for each in found if several else [found]:
             if not isinstance(each, Linear) and np.shape(each) != (x.size,):
@@ -179,7 +187,7 @@ class Measure(Generic[_Result]):
         return self
 
     def __repr__(self) -> str:
-        return f"<measure {getattr(self, '__name__', self.value)}>"
+        return f"<measure {getattr(self, '__name__', self.formula)}>"
 
     def __reduce__(self) -> Any:
         name = getattr(self, "__name__", "")

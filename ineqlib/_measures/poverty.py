@@ -84,7 +84,7 @@ def poverty_rate(x: Distribution, *, line: Any = None) -> float:
     >>> poverty_rate([5, 10, 20, 30])  # the median is 10, so the line is 6
     0.25
     """
-    return fgt.value(x, 0, line=line)
+    return fgt.formula(x, 0, line=line)
 
 
 @poverty_rate.set_influence

@@ -85,6 +85,18 @@ def test_it_may_use_a_further_column(request_, design):
     assert_allclose(found.to_frame(), iq.estimate(iq.mean, X * OTHER, design, **request_).to_frame())
 
 
+@pytest.mark.parametrize("request_", REQUESTS)
+def test_a_formula_may_hand_its_sample_and_columns_to_another_measure(request_):
+    vertical = iq.Measure(
+        lambda sample, after: iq.redistribution(sample, after).vertical,
+        lambda sample, after: iq.influence(iq.redistribution, sample, after=after)["vertical"],
+        columns={"after": "incomes"},
+    )
+    found = iq.estimate(vertical, X, DESIGN, after=X + OTHER, **request_)
+    expected = iq.estimate(iq.redistribution, X, DESIGN, after=X + OTHER, **request_).to_frame()
+    assert_allclose(found.to_frame(), expected[expected.index.get_level_values(-1) == "vertical"])
+
+
 def test_a_survey_gives_the_column_by_name_also_in_a_part():
     survey = Survey(pd.DataFrame({"income": X, "weight": W, "rent": OTHER, "region": G}))
     part = survey.where(G != "b")
