@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ._errors import DataError, MissingData
+from ._known.prices import prices
 from ._provenance import Wave
 from ._survey import Survey
 
@@ -38,15 +39,16 @@ def listed(items: Iterable[Any]) -> str:
 
 @dataclass
 class Request:
-    """What is to be loaded. `notices` has a sentence for each default that fell back."""
+    """What is to be loaded. `notices` has a sentence for each value that the survey could not meet."""
 
     waves: list[Wave]
     population: str
     group: str | None
     benefit: str | None
-    columns: list[str]
-    price_year: Wave | None
-    notices: list[str]
+    columns: Sequence[str]
+    price_year: Wave | None = None
+    price_index: str = ""
+    notices: list[str] = field(default_factory=list)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -96,8 +98,9 @@ class Description:
         defaults: Mapping[str, Any] | None = None,
     ) -> None:
         """Raise the error that `load_waves` would raise for these arguments, which names the fault and the choices."""
-        request = self._settle(waves, population, group, benefit, columns, price_year, price_index, defaults)
-        if self.files or request.group not in (None, DEFAULT_GROUPING) or request.benefit or request.columns:
+        request = Request(as_waves(waves), population or "", group, benefit, columns, price_year, price_index)
+        self._settle(request, defaults or {})
+        if self.files or request.group not in (None, DEFAULT_GROUPING) or request.benefit or len(request.columns):
             for wave in request.waves:  # only the files can tell whether they have these columns
                 self._load(wave, request)
 
@@ -109,40 +112,26 @@ class Description:
         """Whom the data at hand for a wave can count."""
         return self.populations
 
-    def _price_index(self, file: str) -> pd.Series:  # noqa: ARG002
-        """The prices to use, given a user's table of them."""
-        return self.prices
+    def _advice(self, wave: Wave) -> str:
+        """How to get the files of an agency's wave."""
+        command = f"`ineqlib fetch {self.key} {wave}`"
+        return "" if self.files else f"; if the agency has published it, {command} downloads its files"
 
-    def _advice(self, wave: Wave) -> str:  # noqa: ARG002
-        """How to get the files of a wave."""
-        return ""
-
-    def _settle(
-        self,
-        waves: Any,
-        population: str | None,
-        group: str | None,
-        benefit: str | None,
-        columns: Sequence[str],
-        price_year: Wave | None,
-        price_index: str,
-        defaults: Mapping[str, Any] | None,
-    ) -> Request:
-        """Refuse what the survey lacks, unless it is a notebook's default: that falls back, with a notice."""
-        defaults, notices = defaults or {}, list[str]()
+    def _settle(self, request: Request, defaults: Mapping[str, Any]) -> None:
+        """Fill in a request. What the survey lacks is refused, unless it is a notebook's default: that falls back."""
         if unknown := [name for name in defaults if name not in _DEFAULTS]:
             raise ValueError(f"defaults has no key {unknown[0]!r}; its keys are {listed(_DEFAULTS)}")
-        chosen = self._settle_waves(as_waves(waves), as_waves(defaults.get("waves", defaults.get("wave"))), notices)
-        population = self._settle_population(population, defaults.get("population"), chosen, notices)
-        price_year = self._settle_prices(price_year, defaults.get("price_year"), price_index, notices)
-        if group and group.lower() == DEFAULT_GROUPING:
-            group = DEFAULT_GROUPING
-        if benefit == defaults.get("benefit"):
-            benefit = None
-        names = [columns] if isinstance(columns, str) else list(columns)
-        return Request(chosen, population, group or None, benefit or None, names, price_year, notices)
+        request.waves = self._settle_waves(request, as_waves(defaults.get("waves", defaults.get("wave"))))
+        request.population = self._settle_population(request, defaults.get("population"))
+        request.price_year = self._settle_prices(request, defaults.get("price_year"))
+        request.group = DEFAULT_GROUPING if str(request.group).lower() == DEFAULT_GROUPING else request.group or None
+        if request.benefit == defaults.get("benefit"):
+            request.benefit = None
+        if isinstance(request.columns, str):
+            request.columns = [request.columns]
 
-    def _settle_waves(self, asked: list[Wave], default: list[Wave], notices: list[str]) -> list[Wave]:
+    def _settle_waves(self, request: Request, default: list[Wave]) -> list[Wave]:
+        asked = request.waves
         if len(set(asked)) < len(asked):
             raise ValueError(f"waves must name each wave once, not {asked}")
         lacking = [wave for wave in asked if wave not in self.waves]
@@ -152,35 +141,37 @@ class Description:
             advice = self._advice(lacking[0])
             raise MissingData(f"{self.name} has no wave {lacking[0]} at hand, only {listed(self.waves)}{advice}")
         latest = self.waves[-len(asked) :]
-        notices.append(
+        request.notices.append(
             f"The default is {listed(asked)}, but {self.name} has no wave {lacking[0]}. "
             f"So its latest {'wave is' if len(latest) == 1 else 'waves are'} used: {listed(latest)}."
         )
         return latest
 
-    def _settle_population(self, asked: str | None, default: str | None, waves: list[Wave], notices: list[str]) -> str:
-        own = self.populations[0]
-        lacking = [wave for wave in waves if (asked or own) not in self._populations_in(wave)]
-        if not asked or not lacking:
+    def _settle_population(self, request: Request, default: str | None) -> str:
+        asked, own = request.population, self.populations[0]
+        lacking = [wave for wave in request.waves if asked and asked not in self._populations_in(wave)]
+        if not lacking:
             return asked or own
         if asked not in self.populations and asked != default:
             raise DataError(f"{self.name} has no population {asked!r}; it counts {' or '.join(self.populations)}")
         reason = f"the data at hand for {self.name} {listed(lacking)} cannot count {asked}"
         if asked != default:
             raise MissingData(f"{reason}, only {listed(self._populations_in(lacking[0]))}{self._advice(lacking[0])}")
-        notices.append(f"The default population is {asked}, but {reason}. So {own} are counted.")
+        request.notices.append(f"The default population is {asked}, but {reason}. So {own} are counted.")
         return own
 
-    def _settle_prices(self, asked: Wave | None, default: Wave | None, file: str, notices: list[str]) -> Wave | None:
-        years = as_waves(self._price_index(file).index)
-        if file and self.files:
+    def _settle_prices(self, request: Request, default: Wave | None) -> Wave | None:
+        """The price year. One without a price is no error: it leaves every wave nominal."""
+        asked, notices = as_waves(request.price_year), request.notices
+        years = as_waves(self.prices.index if self.files else sorted(prices(self.key, request.price_index).index))
+        if request.price_index and self.files:
             notices.append(f"{self.name} takes its prices from its survey file, and not from price_index.")
-        if not years or asked in (None, ""):
+        if not years or not asked:
             return years[-1] if years else None
-        if as_wave(asked) in years:
-            return as_wave(asked)
-        if as_waves(asked) != as_waves(default):
-            notices.append(f"{self.name} has no prices for the price_year {asked}, only for {listed(years)}.")
-            return as_wave(asked)
-        notices.append(f"{self.name} has no prices for {asked}, the default year. So those of {years[-1]} are used.")
-        return years[-1]
+        year = asked[0]
+        if year not in years and asked == as_waves(default):
+            notices.append(f"{self.name} has no prices for {year}, the default year. So those of {years[-1]} are used.")
+            return years[-1]
+        if year not in years:
+            notices.append(f"{self.name} has no prices for the price_year {year}, only for {listed(years)}.")
+        return year

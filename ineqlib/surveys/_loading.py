@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from .._distributions.arrays import whole
-from ._agencies.descriptions import Ecv, Shiw
+from ._agencies.descriptions import Agency
 from ._description import DEFAULT_GROUPING, Description, Request, as_waves
+from ._known.facts import AGENCIES
 from ._own.survey_file import SurveyFile
 from ._provenance import Wave
 from ._survey import Survey
@@ -30,8 +31,7 @@ def describe(survey: Named) -> Description:
     >>> about.place, about.waves[:2], about.populations
     ('Italy', [1995, 1998], ['households'])
     """
-    agency = {"ecv": Ecv, "shiw": Shiw}.get(str(survey).lower())
-    return agency() if agency else SurveyFile(str(survey))
+    return Agency(str(survey).lower()) if str(survey).lower() in AGENCIES else SurveyFile(str(survey))
 
 
 def load(
@@ -73,7 +73,8 @@ def load(
     about = describe(survey)
     if len(waves := as_waves(wave) or about.waves[-1:]) > 1:
         raise ValueError(f"load takes one wave, not {waves}; load_waves takes several")
-    request = about._settle(waves, population, group, benefit, columns, None, "", defaults)
+    request = Request(waves, population or "", group, benefit, columns)
+    about._settle(request, defaults or {})
     return about._load(request.waves[0], request)._changed(notices=request.notices)
 
 
@@ -116,7 +117,8 @@ def load_waves(
     if price_digits is not None:
         whole(price_digits, "price_digits")
     about = describe(survey)
-    request = about._settle(waves, population, group, benefit, columns, price_year, price_index, defaults)
+    request = Request(as_waves(waves), population or "", group, benefit, columns, price_year, price_index)
+    about._settle(request, defaults or {})
 
     def real(wave: Wave, request: Request) -> Survey:
         nominal = about._load(wave, request)

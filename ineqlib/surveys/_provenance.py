@@ -1,6 +1,7 @@
 """What a table is and where it came from, as a report and a notebook's cell tell it."""
 
 import copy
+import hashlib
 import logging
 import re
 from collections.abc import Mapping
@@ -8,6 +9,7 @@ from dataclasses import dataclass, field, fields
 from html import escape
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from .. import _records
@@ -101,6 +103,21 @@ class About:
             "warnings": list(self.warnings),
             "caveats": list(self.caveats),
         }
+
+
+def fingerprint(table: pd.DataFrame) -> str:
+    """A hash of the values in use, which does not change when an agency merely re-packs its files."""
+    digest = hashlib.sha256()
+    for name in sorted(table.columns):
+        column = table[name]
+        if pd.api.types.is_numeric_dtype(column):
+            numbers = np.round(column.to_numpy(dtype=float), 6) + 0.0  # adding 0.0 turns -0.0 into 0.0
+            digest.update(np.nan_to_num(numbers, nan=np.inf, posinf=np.inf, copy=False).astype("<f8", copy=False).data)
+        else:
+            codes, labels = pd.factorize(column)
+            digest.update(codes.astype("<i4").data)
+            digest.update("\n".join(map(str, labels.tolist())).encode())
+    return digest.hexdigest()[:16]
 
 
 def announce(record: Mapping[str, Any], *, log: bool = False) -> None:

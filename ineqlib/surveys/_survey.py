@@ -21,10 +21,9 @@ from .._measures.poverty_line import is_relative
 from .._measures.rank import gini
 from .._measures.shares import quantile
 from . import _provenance
-from ._agencies.shiw import LIRE_PER_EURO
 from ._frames import design_of, explain, level_of
 from ._known.facts import AGENCIES
-from ._known.prices import prices
+from ._known.prices import EUROS_IN, prices
 from ._provenance import About, Wave
 
 _DESIGN_COLUMNS = ("weight", "stratum", "cluster")
@@ -132,7 +131,7 @@ class Survey(About):
     @property
     def in_euros(self) -> float:
         """What one `unit` is worth in euros."""
-        return 1000 / LIRE_PER_EURO if self.unit == "thousand lire" else 1.0
+        return EUROS_IN.get(self.unit or "", 1.0)
 
     @property
     def line_words(self) -> str:

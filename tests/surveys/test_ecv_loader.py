@@ -7,7 +7,7 @@ import pytest
 from surveys.made_up import as_bytes, ecv_files, ecv_tables, save, seven_zipped, text, zipped
 
 from ineqlib.surveys import DataError, MissingData, load_ecv
-from ineqlib.surveys._agencies.ecv import ecv_waves
+from ineqlib.surveys._agencies.ecv import files_by_wave
 
 TABLES = ecv_tables()
 D, H, P = TABLES.values()
@@ -161,7 +161,7 @@ def test_the_base_of_2013_is_preferred(tmp_path):
 def test_waves_are_found_in_the_folder_of_the_environment(tmp_path, monkeypatch):
     save(tmp_path, {"datos_2031.zip": as_shipped(2031)} | ecv_files(2005))
     monkeypatch.setenv("INEQLIB_DATA", str(tmp_path))
-    assert ecv_waves(tmp_path) == [2005, 2031]
+    assert list(files_by_wave(tmp_path)) == [2005, 2031]
     assert len(load_ecv(2031)) == 4
 
 

@@ -7,9 +7,8 @@ import pytest
 from surveys.made_up import eurostat_text, pip_table, save
 
 import ineqlib as iq
-from ineqlib.surveys import DataError, MissingData, countries
+from ineqlib.surveys import DataError, MissingData, countries, prices
 from ineqlib.surveys._agencies.countries import load_published
-from ineqlib.surveys._known.prices import price_indices
 
 OLD = eurostat_text()
 
@@ -125,16 +124,16 @@ def test_a_faulty_table_of_groups_is_an_error(tmp_path, content, message):
 
 
 def test_the_shipped_prices():
-    prices = price_indices()["ecv"]
-    assert prices[2021] == 100
-    assert prices[2008] / prices[2012] == pytest.approx(0.93186, abs=1e-5)
+    index = prices("ecv")
+    assert index[2021] == 100
+    assert index[2008] / index[2012] == pytest.approx(0.93186, abs=1e-5)
 
 
 @pytest.mark.parametrize("mark", ".,")
 def test_own_prices_with_three_decimals_replace_one_series(tmp_path, mark):
-    prices = price_indices(own(tmp_path, f"Survey;Year;Index\nSHIW;2020;100\nshiw;2022;110{mark}125\n"))
-    assert prices["shiw"].to_dict() == {2020: 100, 2022: 110.125}
-    assert prices["ecv"].equals(price_indices()["ecv"])
+    file = own(tmp_path, f"Survey;Year;Index\nSHIW;2020;100\nshiw;2022;110{mark}125\n")
+    assert prices("shiw", file).to_dict() == {2020: 100, 2022: 110.125}
+    assert prices("ecv", file).equals(prices("ecv"))
 
 
 @pytest.mark.parametrize(
@@ -150,4 +149,4 @@ def test_own_prices_with_three_decimals_replace_one_series(tmp_path, mark):
 )
 def test_faulty_prices_are_an_error(tmp_path, row, message):
     with pytest.raises(DataError, match=f"row 3: {message}"):
-        price_indices(own(tmp_path, f"survey,year,index\necv,2020,100\n{row}\n"))
+        prices("ecv", own(tmp_path, f"survey,year,index\necv,2020,100\n{row}\n"))

@@ -5,7 +5,7 @@ import pytest
 from surveys.made_up import save, shiw_files, shiw_tables, zipped
 
 from ineqlib.surveys import DataError, MissingData, load_shiw
-from ineqlib.surveys._agencies.shiw import shiw_waves
+from ineqlib.surveys._agencies.shiw import files_by_wave
 
 INCOMES, PEOPLE, REPLICATES = shiw_tables().values()
 
@@ -22,7 +22,7 @@ def test_household_income_with_the_heads_weight_and_area(tmp_path, wave):
         "members": [2, 1, 3],
         "consumption_units": [1.5, 1, 2],
     }
-    assert shiw_waves(tmp_path) == [wave]
+    assert list(files_by_wave(tmp_path)) == [wave]
 
 
 @pytest.mark.parametrize("prefix", ["", "CSV/"])

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._distributions.arrays import Array
 from ..._distributions.grouped import Grouped
-from .._checks import check_key, refuse
 from .._errors import DataError
 from .._files.archives import Member
+from .._files.checks import check_key, refuse
 from .._files.tables import read_table
 from .._known.summaries import read_summary
 

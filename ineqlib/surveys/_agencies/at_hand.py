@@ -15,8 +15,10 @@ from .._known.summaries import read_summary
 from .._survey import Survey
 from . import ecv as _ecv
 from . import shiw as _shiw
-from . import transfers
 from .eusilc import read_eusilc
+from .transfers import transfer, with_transfer
+
+FILES_BY_WAVE = {"ecv": _ecv.files_by_wave, "shiw": _shiw.files_by_wave}
 
 
 def ecv(wave: int, population: str = "persons", columns: Sequence[str] = (), summary: str | None = None) -> Survey:
@@ -65,20 +67,19 @@ def eusilc(
     Income after it is HY020 over the equivalence scale. With `non_response` it is multiplied by HY025, which makes up
     for the members who did not answer. `population` says whom the weights count.
     """
-    columns = [*([columns] if isinstance(columns, str) else columns), *transfers.variables_for(benefit)]
-    frame = read_eusilc(country, wave, data_dir, columns)
-    frame = transfers.with_transfer(frame, benefit, "income" if non_response else "reported_income")
-    if transfers.variables_for(benefit):
-        frame.attrs["notes"] = [f"The benefit is {transfers.transfer(benefit).variable}."]
-    return Survey(frame, frame.attrs["name"])._changed(benefit=transfers.transfer(benefit).words).counting(population)
+    variables, words = transfer(benefit)
+    frame = read_eusilc(country, wave, data_dir, [*([columns] if isinstance(columns, str) else columns), *variables])
+    frame = with_transfer(frame, variables, "income" if non_response else "reported_income")
+    if variables:
+        frame.attrs["notes"] = [f"The benefit is {variables[0]}."]
+    return Survey(frame, frame.attrs["name"])._changed(benefit=words).counting(population)
 
 
 def waves(source: str, *, summaries: bool = True) -> list[int]:
     """The waves of "ecv" or "shiw" that have raw files or, unless `summaries` is off, a summary."""
     choice(source, "the survey", AGENCIES)
-    in_folder = _ecv.ecv_waves if source == "ecv" else _shiw.shiw_waves
     summarised = read_summary(source)["wave"].tolist() if summaries else []
-    return sorted({*in_folder(data_folder()), *summarised})
+    return sorted({*FILES_BY_WAVE[source](data_folder()), *summarised})
 
 
 def _summary(about: dict[str, Any], view: str, columns: Sequence[str], missing: MissingData) -> pd.DataFrame:

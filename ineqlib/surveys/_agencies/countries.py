@@ -14,14 +14,13 @@ from ..._distributions.named import Dagum
 from ..._measures.preferences import Preference
 from ..._measures.rank import index_bounds, rank_index
 from ..._paths import data_folder
-from .._checks import fingerprint
 from .._downloads.damage import damage_warnings, minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only, while_unchanged
 from .._files.tables import own_file
 from .._known.facts import in_reference_run
 from .._known.summaries import read_summary
-from .._provenance import About, announce, as_html
+from .._provenance import About, announce, as_html, fingerprint
 from .aggregates import DOLLARS, Published, read_jain, read_own_groups, read_percentiles, read_pip
 from .eurostat import read_eurostat
 

@@ -1,4 +1,4 @@
-"""Spain's Encuesta de Condiciones de Vida (ECV), as INE ships it."""
+"""Spain's Encuesta de Condiciones de Vida (ECV): its part of EU-SILC, in the files that INE ships."""
 
 import os
 import re
@@ -10,47 +10,26 @@ import pandas as pd
 
 from ..._distributions.arrays import choice, whole
 from ..._paths import data_folder
-from .._checks import check_key, check_match, check_weight, check_year, finish, refuse
-from .._downloads.damage import damage_warnings, minding_damage
+from .._downloads.damage import minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only, while_unchanged
+from .._files.checks import check_key, check_weight, check_year, refuse
 from .._files.tables import read_table
-from .._known.facts import described, note_clusters, note_release
-from .._known.plausibility import doubts, profile
+from .._known.facts import described, names_of
+from .._known.plausibility import check_wave, profile
 from .._provenance import announced
-from .variables import Source, with_variables
+from .eusilc import household_table, joined
+from .microdata import Files, Source, finish, with_variables
 
 FILES = r"(?:esudb(\d\d)([dhpr])(?:_arope)?|ecv_t([dhpr])_20(\d\d)|ecv(\d\d)_households)\.(?:csv|tab|tsv|txt)"
 POPULATIONS = ("persons", "households", "adults")
 FIRST_WAVE_OF_BASE_2013 = 2008
 FIRST_WAVE_WITH_MELILLA = 2006
 
-REGIONS = {
-    "ES11": "Galicia",
-    "ES12": "Asturias",
-    "ES13": "Cantabria",
-    "ES21": "Basque Country",
-    "ES22": "Navarre",
-    "ES23": "La Rioja",
-    "ES24": "Aragon",
-    "ES30": "Madrid",
-    "ES41": "Castile and León",
-    "ES42": "Castile-La Mancha",
-    "ES43": "Extremadura",
-    "ES51": "Catalonia",
-    "ES52": "Valencia",
-    "ES53": "Balearic Islands",
-    "ES61": "Andalusia",
-    "ES62": "Murcia",
-    "ES63": "Ceuta",
-    "ES64": "Melilla",
-    "ES70": "Canary Islands",
-}
 
-
-def _files(folder: Path) -> dict[int, dict[str, list[Member]]]:
+def files_by_wave(folder: Path) -> dict[int, Files]:
     """Each wave's files by letter. Where both bases are at hand, the one of 2013 is taken."""
-    by_base: dict[tuple[int, bool], dict[str, list[Member]]] = {}
+    by_base: dict[tuple[int, bool], Files] = {}
     for match, member in find(folder, FILES):
         wave = 2000 + int(match[1] or match[4] or match[5])
         letters = by_base.setdefault((wave, not is_base_2004(wave, member.path)), {})
@@ -61,17 +40,6 @@ def _files(folder: Path) -> dict[int, dict[str, list[Member]]]:
 def is_base_2004(wave: int, path: str) -> bool:
     """Whether incomes come from interviews alone (base 2004) or from tax records too (base 2013)."""
     return wave < FIRST_WAVE_OF_BASE_2013 or re.search("b(20)?04", path, re.IGNORECASE) is not None
-
-
-def ecv_waves(folder: Path) -> list[int]:
-    """The waves that have a file in the folder."""
-    return list(_files(folder))
-
-
-def populations_in(folder: Path, wave: int) -> list[str]:
-    """Whom the folder's files of a wave can count."""
-    letters = _files(folder).get(wave, {})
-    return [name for name in POPULATIONS if letters and (name != "adults" or "p" in letters)]
 
 
 def load_ecv(
@@ -130,64 +98,37 @@ def read_ecv(
     choice(population, "population", POPULATIONS)
     wave, folder = whole(wave, "wave"), data_folder(data_dir)
     with minding_damage(folder, "ecv", wave):
-        table = _read(wave, folder, population, columns)
-    attrs = table.attrs
-    attrs["warnings"] = damage_warnings(folder)
-    note_release(attrs, attrs["name"], attrs["fingerprint"])
-    note_clusters(attrs, given="cluster" in table)
-    attrs["warnings"] += doubts(attrs)
-    return table
-
-
-def _read(wave: int, folder: Path, population: str, columns: Sequence[str]) -> pd.DataFrame:
-    files = _files(folder).get(wave)
-    if files is None:
-        raise MissingData(f"no ECV {wave} files in {folder}; `ineqlib fetch ecv {wave}` downloads them")
-    if "both" not in files and (lacking := {"d", "h"} - set(files)):
-        present = next(iter(files.values()))[0].path
-        raise DataError(
-            f"ECV {wave} has {present} but no {min(lacking).upper()} file, esudb{wave % 100:02}{min(lacking)}.csv"
-        )
-    members = [only(files[letter if {"d", "h"} <= set(files) else "both"]) for letter in "hd"]
-    homes = _households(wave, *members)
-
-    table = pd.DataFrame(
-        {
-            "income": homes["vhRentaa"] / homes["HX240"],
-            "weight": homes["DB090"] * (homes["HX040"] if population == "persons" else 1),
-            "region": homes["region"],
-            "stratum": homes["DB040"],
-            "household": homes["HB030"].astype("int64"),
-            "members": homes["HX040"],
-        }
-    )
-    for name, variable in {"reported_income": "HY020", "exclusion_benefit": "HY060N"}.items():
-        if variable in homes:
-            table[name] = homes[variable] / homes["HX240"]
-    if "DB060" in homes and homes["DB060"].notna().all():
-        table["cluster"] = homes["DB060"]
+        files = files_by_wave(folder).get(wave, {})
+        members = _needed(files, wave, folder, population)
+    table, found = _households(wave, *members[:2])
+    if population == "persons":
+        table = table.assign(weight=table["weight"] * table["members"])
     if population == "adults":
-        if "p" not in files:
-            raise MissingData(
-                f"the adults of ECV {wave} are in its P file, esudb{wave % 100:02}p.csv, which is not in {folder}"
-            )
-        members.append(only(files["p"]))
         table = _adults(wave, members[2], table, members[0].path)
-    table = finish(table, members, {"no income recorded": ["income"]})
-    table["units"] = table["household"].map(homes.set_index("HB030")["HX240"])  # no part of the fingerprint
+    table = finish(table, folder, members, {})
     if wave < FIRST_WAVE_WITH_MELILLA:
         table["region"] = table["region"].replace("Ceuta", "Ceuta and Melilla")
-    table.attrs |= about(wave, population, members[0].path) | {"profile": _profile(homes)}
+    table.attrs |= about(wave, population, members[0].path) | {"profile": dict(found)}
+    check_wave(table.attrs, table.attrs["name"], table.attrs["fingerprint"], has_clusters="cluster" in table)
     return with_variables(table, columns, _sources(members, files))
 
 
-def _profile(homes: pd.DataFrame) -> dict[str, float]:
-    persons = homes["DB090"] * homes["HX040"]
-    found = profile(homes["vhRentaa"] / homes["HX240"], persons, homes["DB090"])
-    return found | {"persons": float(persons.sum()), "official_gini": found["gini"]}
+def _needed(files: Files, wave: int, folder: Path, population: str) -> list[Member]:
+    """The H and the D file, which may be one merged file, and for adults the P file."""
+    stem, lacking = f"esudb{wave % 100:02}", min({"d", "h"} - set(files), default="")
+    if not files:
+        raise MissingData(f"no ECV {wave} files in {folder}; `ineqlib fetch ecv {wave}` downloads them")
+    if lacking and "both" not in files:
+        present = next(iter(files.values()))[0].path
+        raise DataError(f"ECV {wave} has {present} but no {lacking.upper()} file, {stem}{lacking}.csv")
+    members = [only(files["both" if lacking else letter]) for letter in "hd"]
+    if population == "adults" and "p" not in files:
+        _households(wave, *members)  # a broken file is an error, and never a reason to fall back on a summary
+        raise MissingData(f"the adults of ECV {wave} are in its P file, {stem}p.csv, which is not in {folder}")
+    return [*members, only(files["p"])] if population == "adults" else members
 
 
-def _sources(members: list[Member], files: dict[str, list[Member]]) -> Iterator[Source]:
+def _sources(members: list[Member], files: Files) -> Iterator[Source]:
     h_file, d_file, *p_file = members
     yield Source(h_file, "HB030")
     if d_file != h_file:
@@ -199,27 +140,23 @@ def _sources(members: list[Member], files: dict[str, list[Member]]) -> Iterator[
 
 
 @while_unchanged(20)
-def _households(wave: int, h_file: Member, d_file: Member) -> pd.DataFrame:
+def _households(wave: int, h_file: Member, d_file: Member) -> tuple[pd.DataFrame, dict[str, float]]:
+    """A row for each household, with its own weight, and the wave's profile."""
     optional = ["HY020", "HY060N", "DB060"]
-    key = "HB030" if d_file == h_file else "DB030"
-    of_h = ["HB010", "HB030", "vhRentaa", "HX040", "HX240", "HY020", "HY060N"]
-    of_d = ["DB010", key, "DB060", "DB090"]
+    of_h, of_d = ["HB010", "HB030", "vhRentaa", "HX040", "HX240", "HY020", "HY060N"], ["DB010", "DB060", "DB090"]
     if d_file == h_file:
-        both = read_table(h_file, list(dict.fromkeys(of_h + of_d)), ["DB040"], optional)
-        h, d = both.filter(of_h), both.filter([*of_d, "DB040"])
+        both = read_table(h_file, of_h + of_d, ["DB040"], optional)
+        h, d = both.filter(of_h), both.filter([*of_d, "DB040"]).assign(DB030=both["HB030"])
     else:
-        h, d = read_table(h_file, of_h, optional=optional), read_table(d_file, of_d, ["DB040"], optional)
-    for table, year, identifier, path in ((h, "HB010", "HB030", h_file.path), (d, "DB010", key, d_file.path)):
-        check_year(table[year], wave, path)
-        check_key(table, identifier, path)
-    check_weight(d, "DB090", d_file.path)
+        h, d = read_table(h_file, of_h, optional=optional), read_table(d_file, [*of_d, "DB030"], ["DB040"], optional)
     refuse(~((h["HX240"] > 0) & (h["HX040"] > 0)), h_file.path, "the household's size, HX040 or HX240, is not positive")
     refuse(d["DB040"].isna(), d_file.path, "the region DB040 is missing")
-    check_match(h["HB030"], h_file.path, d[key], d_file.path)
-    codes, found = pd.factorize(d["DB040"])
-    written = found.astype(str).str.upper()
-    d["DB040"], d["region"] = written.take(codes), written.map(lambda code: REGIONS.get(code, code)).take(codes)
-    return h.merge(d.rename(columns={key: "HB030"}), on="HB030")
+    homes = joined(wave, h, h_file, d.assign(DB040=d["DB040"].astype("str").str.upper()), d_file)
+    table = household_table(homes, homes["vhRentaa"], homes["HX240"], "HY060N")
+    table["region"] = table["stratum"].map(names_of("regions")).fillna(table["stratum"])
+    persons = table["weight"] * table["members"]
+    found = profile(table["income"], persons, table["weight"])
+    return table, found | {"persons": float(persons.sum()), "official_gini": found["gini"]}
 
 
 def _adults(wave: int, p_file: Member, homes: pd.DataFrame, h_path: str) -> pd.DataFrame:

@@ -6,9 +6,9 @@ import string
 import numpy as np
 import pandas as pd
 
-from .._checks import check_key, refuse
 from .._errors import DataError
 from .._files.archives import Member
+from .._files.checks import check_key, refuse
 from .._files.delimited import first_line
 from .._files.tables import read_table
 from .aggregates import Groups, Published, survey

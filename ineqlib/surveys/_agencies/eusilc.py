@@ -8,17 +8,18 @@ import pandas as pd
 
 from ..._distributions.arrays import choice, whole
 from ..._paths import data_folder
-from .._checks import check_key, check_match, check_weight, check_year, finish, refuse
-from .._downloads.damage import damage_warnings, minding_damage
+from .._downloads.damage import minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only
+from .._files.checks import check_key, check_match, check_weight, check_year, refuse
 from .._files.tables import read_table
-from .._known.facts import country_names
+from .._known.facts import names_of
 from .._provenance import About, announced
-from .variables import Source, with_variables
+from .microdata import Source, finish, with_variables
 
 FILES = r"udb_c([a-z]{2})?(\d\d)([dh])(?:[_ ].*)?\.(?:csv|dta|sav)"
 PUBLIC_USE_FILES = r"([a-z]{2})_20(\d\d)([dh])_eusilc\.csv"
+_NO_CLUSTERS = "Where the EU-SILC files give no clusters, a clustered sample's intervals are too narrow."
 _ALIASES = {"GR": "EL", "GB": "UK"}
 
 
@@ -29,7 +30,7 @@ def country_code(code: str) -> str:
 
 def country_name(code: str) -> str:
     """The English name of a country of EU-SILC, such as "Greece" for "EL"."""
-    names = country_names()
+    names = names_of("countries")
     choice(country_code(code), "the country", names.index)
     return str(names[country_code(code)])
 
@@ -72,93 +73,92 @@ def read_eusilc(
 ) -> pd.DataFrame:
     """`load_eusilc`, without a word to the notebook."""
     country, wave, folder = country_code(country), whole(wave, "wave"), data_folder(data_dir)
+    absent = f"no EU-SILC {wave} files for {country} in {folder}, such as UDB_c{country}{wave % 100:02}H.csv"
     with minding_damage(folder, "eusilc", wave):
-        table = _read(country, wave, folder, columns)
-    table.attrs["warnings"] = damage_warnings(folder)
-    if About("", files=table.attrs["files"]).synthetic:
-        table.attrs["name"] += ", synthetic"
-        table.attrs["place"] += " (synthetic)"
-        table.attrs["series"] += ", synthetic"
-    if "cluster" not in table:
-        table.attrs["caveats"] = [
-            "Where the EU-SILC files give no clusters, a clustered sample's intervals are too narrow."
-        ]
-    return table
-
-
-def _files(country: str, wave: int, folder: Path) -> list[tuple[str, Member]]:
-    """The letter and the file of the country's own tables, else of the pooled ones, else of the synthetic ones."""
-    for pattern, code in ((FILES, country), (FILES, ""), (PUBLIC_USE_FILES, country)):
-        found = [
-            (match[3], member)
-            for match, member in find(folder, pattern)
-            if (country_code(match[1] or ""), int(match[2])) == (code, wave % 100)
-        ]
-        if found:
-            return found
-    return []
-
-
-def _read(country: str, wave: int, folder: Path, columns: Sequence[str]) -> pd.DataFrame:
-    found = _files(country, wave, folder)
-    absent = MissingData(
-        f"no EU-SILC {wave} files for {country} in {folder}, such as UDB_c{country}{wave % 100:02}H.csv"
-    )
-    if not found:
-        raise absent
-    copies = [[member for own, member in found if own == letter] for letter in "hd"]
-    if not all(copies):
-        raise DataError(f"{found[0][1].path} needs both the D and the H file of its country and year")
-    h_file, d_file = (only(each, versioned=True) for each in copies)
-
-    optional = ["HY025", "HY060N", "HY060G"]
-    h = read_table(h_file, ["HB010", "HB030", "HY020", "HX040", "HX050", *optional], ["HB020"], optional)
-    d = read_table(d_file, ["DB010", "DB030", "DB090"], ["DB020", "DB040", "DB060"], ["DB040", "DB060"])
-    h, d = (t[t[key].astype(object).fillna("").map(country_code) == country] for t, key in ((h, "HB020"), (d, "DB020")))
-    if h.empty and d.empty:
-        raise absent
-    for table, prefix, path in ((h, "HB", h_file.path), (d, "DB", d_file.path)):
-        check_year(table[f"{prefix}010"], wave, path)
-        check_key(table, f"{prefix}030", path)
-    check_weight(d, "DB090", d_file.path)
+        if not (members := _files(country, wave, folder)):
+            raise MissingData(absent)
+        h_file, d_file = members
+        h, d = _rows_of(country, h_file, d_file)
+        if h.empty and d.empty:
+            raise MissingData(absent)
     refuse(h["HX050"] <= 0, h_file.path, "the equivalised size HX050 is not positive")
-    check_match(h["HB030"], h_file.path, d["DB030"], d_file.path)
-    benefit = next((name for name in optional[1:] if name in h and h[name].notna().any()), None)
+    homes = joined(wave, h, h_file, d, d_file)
+    benefit = next((name for name in ("HY060N", "HY060G") if name in h and h[name].notna().any()), None)
     if benefit is None:
         raise DataError(f"{h_file.path} has no social-exclusion benefits for {country}, HY060N or HY060G")
 
-    homes = h.merge(d.mask(d.isin(["NA", "."])), left_on="HB030", right_on="DB030")  # gaps as R and Stata export them
-    region = homes["DB040"].astype(object).fillna(country) if "DB040" in homes else country
+    homes["DB040"] = homes["DB040"].astype(object).fillna(country) if "DB040" in homes else country
     inflation = homes["HY025"].fillna(1) if "HY025" in homes else 1  # for members who did not answer
-    table = pd.DataFrame(
-        {
-            "income": homes["HY020"] * inflation / homes["HX050"],
-            "weight": homes["DB090"],
-            "region": region,
-            "stratum": region,
-            "household": homes["HB030"].astype("int64"),
-            "members": homes["HX040"],
-            "reported_income": homes["HY020"] / homes["HX050"],
-            "exclusion_benefit": homes[benefit] / homes["HX050"],
-        }
-    )
-    if "DB060" in homes and homes["DB060"].notna().all():
-        table["cluster"] = homes["DB060"].astype(str)
-    table = finish(
-        table, [h_file, d_file], {"no income recorded": ["income"], "no benefit recorded": ["exclusion_benefit"]}
-    )
-    table["units"] = table["household"].map(homes.set_index("HB030")["HX050"])  # no part of the fingerprint
+    table = household_table(homes, homes["HY020"] * inflation, homes["HX050"], benefit)
+    table = finish(table, folder, members, {"exclusion_benefit": "no benefit recorded"})
+    is_synthetic = About("", files=table.attrs["files"]).synthetic
+    mark = ", synthetic" if is_synthetic else ""
     table.attrs |= {
-        "name": f"EU-SILC {wave}, {country}",
+        "name": f"EU-SILC {wave}, {country}{mark}",
         "source": "eusilc",
-        "place": country_names().get(country, country),
+        "place": names_of("countries").get(country, country) + (" (synthetic)" if is_synthetic else ""),
         "concept": "equivalised disposable income",
         "wave": wave,
         "population": "households",
         "unit": "euros",
-        "series": country,
+        "series": country + mark,
         "benefit": benefit,
         "notes": [f"The benefit is {benefit}."],
+        "caveats": [] if "cluster" in table else [_NO_CLUSTERS],
     }
-    sources = [Source(h_file, "HB030", rows=lambda: h.index), Source(d_file, "DB030", rows=lambda: d.index)]
+    sources = [Source(h_file, "HB030", rows=h.index), Source(d_file, "DB030", rows=d.index)]
     return with_variables(table, columns, sources)
+
+
+def _files(country: str, wave: int, folder: Path) -> list[Member]:
+    """The H and the D file: the country's own, else the pooled ones, else the synthetic ones, else none."""
+    for pattern, code in ((FILES, country), (FILES, ""), (PUBLIC_USE_FILES, country)):
+        copies: dict[str, list[Member]] = {"h": [], "d": []}
+        for match, member in find(folder, pattern):
+            if (country_code(match[1] or ""), int(match[2])) == (code, wave % 100):
+                copies[match[3]].append(member)
+        if all(copies.values()):
+            return [only(each, versioned=True) for each in copies.values()]
+        if lone := copies["h"] + copies["d"]:
+            raise DataError(f"{lone[0].path} needs both the D and the H file of its country and year")
+    return []
+
+
+def _rows_of(country: str, h_file: Member, d_file: Member) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A country's rows in the H and the D file."""
+    optional = ["HY025", "HY060N", "HY060G"]
+    h = read_table(h_file, ["HB010", "HB030", "HY020", "HX040", "HX050", *optional], ["HB020"], optional)
+    d = read_table(d_file, ["DB010", "DB030", "DB090"], ["DB020", "DB040", "DB060"], ["DB040", "DB060"])
+    h, d = (t[t[key].astype(object).fillna("").map(country_code) == country] for t, key in ((h, "HB020"), (d, "DB020")))
+    d = d.mask(d.isin(["NA", "."]))  # gaps as R and Stata export them
+    return h, d.astype({"DB060": "str"}) if "DB060" in d else d
+
+
+def joined(wave: int, h: pd.DataFrame, h_file: Member, d: pd.DataFrame, d_file: Member) -> pd.DataFrame:
+    """The variables of an H and a D file side by side, once they are seen to hold the same households of a wave."""
+    for table, prefix, path in ((h, "HB", h_file.path), (d, "DB", d_file.path)):
+        check_year(table[f"{prefix}010"], wave, path)
+        check_key(table, f"{prefix}030", path)
+    check_weight(d, "DB090", d_file.path)
+    check_match(h["HB030"], h_file.path, d["DB030"], d_file.path)
+    return h.merge(d, left_on="HB030", right_on="DB030")
+
+
+def household_table(homes: pd.DataFrame, total: pd.Series, units: pd.Series, benefit: str) -> pd.DataFrame:
+    """Those variables under our names, with the `total` income and the `benefit` over the equivalence scale."""
+    table = pd.DataFrame(
+        {
+            "income": total / units,
+            "weight": homes["DB090"],
+            "region": homes["DB040"],
+            "stratum": homes["DB040"],
+            "household": homes["HB030"].astype("int64"),
+            "members": homes["HX040"],
+        }
+    )
+    for name, variable in {"reported_income": "HY020", "exclusion_benefit": benefit}.items():
+        if variable in homes:
+            table[name] = homes[variable] / units
+    if "DB060" in homes and homes["DB060"].notna().all():
+        table["cluster"] = homes["DB060"]
+    return table.assign(units=units)

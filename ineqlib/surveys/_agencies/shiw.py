@@ -11,34 +11,30 @@ import pandas as pd
 from ..._distributions.arrays import whole
 from ..._measures.rank import gini
 from ..._paths import data_folder
-from .._checks import check_key, check_match, check_weight, check_year, finish, refuse
-from .._downloads.damage import damage_warnings, minding_damage
+from .._downloads.damage import minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only, while_unchanged
+from .._files.checks import check_key, check_match, check_weight, check_year, refuse
 from .._files.tables import read_table
-from .._known.facts import described, note_clusters, note_release
-from .._known.plausibility import doubts, profile
+from .._known.facts import described
+from .._known.plausibility import check_wave, profile
+from .._known.prices import EUROS_IN
 from .._provenance import announced
-from .variables import Source, with_variables
+from .microdata import Files, Source, finish, with_variables
 
 FILES = r"(rfam|carcom|pesijack)(\d\d)\.(?:csv|tab|tsv|txt|dta)"
 FIRST_WAVE_IN_EUROS = 2002
-LIRE_PER_EURO = 1936.27
 _AREAS = {1: "North", 2: "Centre", 3: "South"}
 _MOST_REPLICATES = 2000
 
 
-def _files(folder: Path) -> dict[int, dict[str, list[Member]]]:
-    waves: dict[int, dict[str, list[Member]]] = {}
+def files_by_wave(folder: Path) -> dict[int, Files]:
+    """Each wave's files, by the start of their names."""
+    waves: dict[int, Files] = {}
     for match, member in find(folder, FILES):
         year = int(match[2])
         waves.setdefault(year + (1900 if year >= 77 else 2000), {}).setdefault(match[1], []).append(member)
     return dict(sorted(waves.items()))
-
-
-def shiw_waves(folder: Path) -> list[int]:
-    """The waves that have a file in the folder."""
-    return list(_files(folder))
 
 
 def load_shiw(
@@ -98,40 +94,32 @@ def read_shiw(
     """`load_shiw`, without a word to the notebook."""
     wave, folder = whole(wave, "wave"), data_folder(data_dir)
     with minding_damage(folder, "shiw", wave):
-        files = _files(folder).get(wave)
-        if files is None:
+        if not (files := files_by_wave(folder).get(wave)):
             raise MissingData(f"no SHIW {wave} files in {folder}; `ineqlib fetch shiw {wave}` downloads them")
     if lacking := {"rfam", "carcom"} - set(files):
-        raise DataError(
-            f"SHIW {wave} has {next(iter(files.values()))[0].path} but no {min(lacking)}{wave % 100:02}.csv"
-        )
-    members = [only(files["rfam"]), only(files["carcom"])]
-    incomes = read_table(members[0], ["NQUEST", "Y"])
-    check_key(incomes, "NQUEST", members[0].path)
-    heads = _heads(wave, members[1], group)
-    check_match(incomes["NQUEST"], members[0].path, heads["household"], members[1].path)
-    table = incomes.rename(columns={"NQUEST": "household", "Y": "income"}).merge(heads, on="household")
-    homes = table[["income", *heads.columns]].astype({"household": "int64"})
+        present = next(iter(files.values()))[0].path
+        raise DataError(f"SHIW {wave} has {present} but no {min(lacking)}{wave % 100:02}.csv")
+    rfam, carcom = members = [only(files["rfam"]), only(files["carcom"])]
+    incomes = read_table(rfam, ["NQUEST", "Y"])
+    check_key(incomes, "NQUEST", rfam.path)
+    heads = _heads(wave, carcom, group)
+    check_match(incomes["NQUEST"], rfam.path, heads["household"], carcom.path)
+    homes = incomes.rename(columns={"NQUEST": "household", "Y": "income"}).merge(heads, on="household")
+    homes = homes[["income", *heads.columns]].astype({"household": "int64"})
 
-    needed = {"no income recorded": ["income"]}
-    table = ungrouped = finish(homes.drop(columns=["consumption_units", "group"], errors="ignore"), members, needed)
-    if group:
-        table = finish(homes.drop(columns="consumption_units"), members, needed | {"no group": ["group"]})
-    table["consumption_units"] = table["household"].map(homes.set_index("household")["consumption_units"])
-    table.attrs |= about(wave, group) | {"profile": _profile(wave, homes), "warnings": damage_warnings(folder)}
-    note_release(table.attrs, f"SHIW {wave}", ungrouped.attrs["fingerprint"])
-    table.attrs["warnings"] += doubts(table.attrs)
-
-    table = with_variables(table, columns, _sources(wave, folder, *members))
-    if replicates and "pesijack" in files:
-        table = _with_replicates(table, only(files["pesijack"]), incomes["NQUEST"], members[0].path)
-    note_clusters(table.attrs, given="replicate_1" in table)
-    return table
+    ungrouped = finish(homes.drop(columns="group", errors="ignore"), folder, members, {})
+    table = finish(homes, folder, members, {"group": "no group"}) if group else ungrouped
+    table.attrs |= about(wave, group)
+    table.attrs["profile"] = _profile(homes, table.attrs["unit"])
+    has_replicates = replicates and "pesijack" in files
+    check_wave(table.attrs, f"SHIW {wave}", ungrouped.attrs["fingerprint"], has_clusters=has_replicates)
+    table = with_variables(table, columns, _sources(wave, folder, rfam, carcom, heads.index))
+    return _with_replicates(table, only(files["pesijack"]), incomes["NQUEST"], rfam.path) if has_replicates else table
 
 
-def _profile(wave: int, homes: pd.DataFrame) -> dict[str, float]:
+def _profile(homes: pd.DataFrame, unit: str) -> dict[str, float]:
     """The weights average 1, so they give no population total. The Bank's Gini is on the modified OECD scale."""
-    euros = homes["income"] * (1000 / LIRE_PER_EURO if wave < FIRST_WAVE_IN_EUROS else 1)
+    euros = homes["income"] * EUROS_IN.get(unit, 1)
     found = profile(euros, homes["weight"], homes["weight"])
     found |= {"mean_weight": float(homes["weight"].mean()), "official_gini": math.nan}
     equivalised = euros / homes["consumption_units"]
@@ -159,9 +147,9 @@ def _with_replicates(table: pd.DataFrame, member: Member, households: pd.Series,
     return whole_table
 
 
-def _sources(wave: int, folder: Path, rfam: Member, carcom: Member) -> Iterator[Source]:
+def _sources(wave: int, folder: Path, rfam: Member, carcom: Member, heads: pd.Index) -> Iterator[Source]:
     yield Source(rfam, "NQUEST")
-    yield Source(carcom, "NQUEST", rows=lambda: read_table(carcom, ["NORD"]).query("NORD == 1").index)
+    yield Source(carcom, "NQUEST", rows=heads)
     for _, member in find(folder, rf"(?!rfam|carcom|pesijack)[a-z]+{wave % 100:02}[a-z]?\d?\.(?:csv|dta)"):
         if PurePosixPath(member.path).parent == PurePosixPath(rfam.path).parent:
             yield Source(member, "NQUEST")
@@ -191,8 +179,8 @@ def _heads(wave: int, member: Member, group: str | None) -> pd.DataFrame:
             "members": people.groupby("NQUEST")["NORD"].transform("size").loc[heads.index],
         }
     )
-    children = (people["ETA"] < 14).groupby(people["NQUEST"]).transform("sum") if "ETA" in people else math.nan
-    table["consumption_units"] = 1 + 0.5 * (table["members"] - children - 1) + 0.3 * children
     if group:
         table["group"] = read_table(member, [], [group])[group].loc[heads.index]
+    children = (people["ETA"] < 14).groupby(people["NQUEST"]).transform("sum") if "ETA" in people else math.nan
+    table["consumption_units"] = 1 + 0.5 * (table["members"] - children - 1) + 0.3 * children
     return table

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._agencies import ecv as _ecv
-from .._agencies import shiw as _shiw
+from .._agencies.at_hand import FILES_BY_WAVE
 from .._agencies.countries import PUBLISHERS, load_published
+from .._agencies.ecv import read_ecv
+from .._agencies.shiw import read_shiw
 from .._errors import DataError, MissingData
 from .._files.archives import find
 from .._known.summaries import read_summary
 from .damage import damage_warnings
 from .manifest import Source, read_manifest
-
-_FILES_BY_WAVE = {"ecv": _ecv._files, "shiw": _shiw._files}
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ def inventory(manifest: Path, folder: Path) -> list[Holding]:
     """Every wave of the reference run, and every other in the folder."""
     holdings = []
     for source in read_manifest(manifest):
-        at_hand = _FILES_BY_WAVE[source.name](folder) if source.name in _FILES_BY_WAVE else ()
+        at_hand = FILES_BY_WAVE[source.name](folder) if source.name in FILES_BY_WAVE else ()
         waves = sorted({*source.waves(), *at_hand}, key=lambda wave: wave or 0)
         holdings += [holding(source, wave, folder) for wave in waves]
     return holdings
@@ -41,7 +40,7 @@ def containers(source: str, wave: int | None, folder: Path) -> set[Path]:
     """The files and archives in the folder that hold a part of a wave or of a table."""
     if source in PUBLISHERS:
         return {member.container for pattern in PUBLISHERS[source].files for _, member in find(folder, pattern)}
-    parts = _FILES_BY_WAVE[source](folder).get(wave or 0, {}) if source in _FILES_BY_WAVE else {}
+    parts = FILES_BY_WAVE[source](folder).get(wave or 0, {}) if source in FILES_BY_WAVE else {}
     return {member.container for members in parts.values() for member in members}
 
 
@@ -68,7 +67,7 @@ def holding(source: Source, wave: int | None, folder: Path) -> Holding:
     fingerprints = {record["fingerprint"]}
     if wave and f"{name}, adults" in expected:
         try:
-            fingerprints.add(_ecv.read_ecv(wave, folder, "adults").attrs["fingerprint"])
+            fingerprints.add(read_ecv(wave, folder, "adults").attrs["fingerprint"])
         except (MissingData, DataError) as error:
             advice.append(f"{error}.")
     if expected.empty:
@@ -85,9 +84,9 @@ def _load(source: str, wave: int | None, folder: Path) -> Mapping[Any, Any]:
     if not folder.is_dir():
         raise MissingData(f"there is no folder {folder} yet")
     if source == "ecv" and wave:
-        return _ecv.read_ecv(wave, folder, "persons").attrs
+        return read_ecv(wave, folder, "persons").attrs
     if source == "shiw" and wave:
-        return _shiw.read_shiw(wave, folder).attrs
+        return read_shiw(wave, folder).attrs
     if source in PUBLISHERS:
         return load_published(source, folder).provenance()
     raise MissingData(f"ineqlib has no loader for {source}")

@@ -1,4 +1,4 @@
-"""Checking a wave before use: against its agency's figure, and against the waves of the reference run."""
+"""Checking a wave before use: which release it is, and how it stands to its agency's figure and the reference run."""
 
 import math
 from itertools import combinations
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..._measures.rank import gini
-from .facts import breaks_between
+from .facts import breaks_between, described, facts, in_reference_run, texts
 from .prices import prices
 from .summaries import read_summary
 
@@ -50,7 +50,37 @@ def profile(income: pd.Series, weight: pd.Series, household_weight: pd.Series) -
     }
 
 
-def doubts(about: dict[Any, Any]) -> list[str]:
+def check_wave(attrs: dict[Any, Any], name: str, fingerprint: str, *, has_clusters: bool) -> None:
+    """Say in the `attrs` of a wave's frame which release its files are, and what a reader should doubt."""
+    source, wave = attrs["source"], attrs["wave"]
+    attrs["reference"] = in_reference_run(name, fingerprint)
+    _note_release(attrs, fingerprint)
+    if attrs["series"] != described(source, wave)["series"]:  # the agency's figure is of another series
+        attrs["published_gini"] = None
+    attrs["warnings"] += _doubts(attrs)
+    if not has_clusters:
+        unexpected = f"The files of some {source.upper()} waves give no clusters, so those intervals are too narrow."
+        attrs["caveats"] = texts(source, "no clusters", wave) or [unexpected]
+
+
+def _note_release(attrs: dict[Any, Any], fingerprint: str) -> None:
+    releases = facts(attrs["source"], "release", attrs["wave"]).set_index("value").to_dict("index")
+    unknown = f"These files of {attrs['label']} are no release that we know."
+    if attrs["reference"]:
+        attrs["release"] = "the reference run's"
+    elif release := releases.get(fingerprint):
+        attrs["release"], attrs["series"] = "a known copy", release["series"] or attrs["series"]
+        if release["text"]:
+            attrs["warnings"].append(release["text"])
+    elif several_weights := texts(attrs["source"], "several weights", attrs["wave"]):
+        attrs["release"], attrs["series"] = "unknown", f"{attrs['series']}, unknown weights of {attrs['wave']}"
+        attrs["warnings"].append(" ".join([unknown, "So we cannot tell which weights they have.", *several_weights]))
+    else:
+        attrs["release"] = "unknown"
+        attrs["warnings" if releases else "notes"].append(unknown)
+
+
+def _doubts(about: dict[Any, Any]) -> list[str]:
     """A warning for each way in which a wave is implausible, given the `attrs` of its frame."""
     name, found, published = about["label"], about["profile"], about["published_gini"]
     warnings, confirmed = [], False

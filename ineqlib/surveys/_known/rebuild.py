@@ -26,9 +26,10 @@ from typing import Any
 
 import pandas as pd
 
+from .._agencies.at_hand import FILES_BY_WAVE
 from .._agencies.countries import KEPT_INDICES, LABELS, PUBLISHERS, Countries, load_published
-from .._agencies.ecv import ecv_waves, read_ecv
-from .._agencies.shiw import read_shiw, shiw_waves
+from .._agencies.ecv import read_ecv
+from .._agencies.shiw import read_shiw
 from .._errors import MissingData
 from . import summaries as _summaries
 
@@ -44,7 +45,7 @@ def rebuild_summaries(folder: Path, out: Path, tell: Callable[[str], None]) -> N
         table = _summaries.summarise(frame, cuts, by_region=view == "regions")
         tables[survey].append(table.assign(wave=wave, view=view)[["wave", "view", *table.columns]])
 
-    for wave in ecv_waves(folder):
+    for wave in FILES_BY_WAVE["ecv"](folder):
         tell(f"ECV {wave}")
         for population in ("persons", "households", "adults"):
             try:
@@ -61,7 +62,7 @@ def rebuild_summaries(folder: Path, out: Path, tell: Callable[[str], None]) -> N
                 after = frame["reported_income"]
                 for view, income in {"before": after - frame["exclusion_benefit"], "after": after}.items():
                     add("ecv", wave, view, frame.assign(income=income)[income >= 0])
-    for wave in shiw_waves(folder):
+    for wave in FILES_BY_WAVE["shiw"](folder):
         tell(f"SHIW {wave}")
         frame = read_shiw(wave, folder)
         fingerprints[f"SHIW {wave}"] = frame.attrs["fingerprint"]

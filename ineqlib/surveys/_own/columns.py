@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..._distributions.arrays import Array, choice
 from ..._measures.decomposition import MOST_GROUPS
-from .._checks import refuse
 from .._errors import DataError
 from .._files.archives import Member
+from .._files.checks import refuse
 from .._files.sheets import Reading, Wanted, quoted
 from .._files.tables import Numbers, as_labels, read_sheet
 from .conditions import Condition

@@ -11,12 +11,11 @@ import pyarrow as pa
 
 from ..._distributions.arrays import choice
 from ..._inference.clusters import LoneRule
-from .._checks import fingerprint
 from .._errors import DataError
 from .._files.sheets import Reading
 from .._files.tables import own_file
 from .._files.totals import check_totals
-from .._provenance import About
+from .._provenance import About, fingerprint
 from .._survey import Survey
 from .codes import coded_incomes
 from .columns import NO_MATCH, Columns, OwnFile, Scale

@@ -69,9 +69,7 @@ class SurveyFile(Description):
         def with_columns(frame: pd.DataFrame) -> pd.DataFrame:
             if by:
                 frame["group"] = frame["group"].astype("str")
-            if not benefit:
-                return frame
-            return with_benefit(frame, frame["income"], amounts(frame, benefit) / frame.get("units", 1))
+            return with_benefit(frame, amounts(frame, benefit)) if benefit else frame
 
         with self._naming(f"wave {wave}"):
             survey = read(keys["file"], by=by, _name=f"{self.name} {wave}", **options)._derived(

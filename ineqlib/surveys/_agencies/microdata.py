@@ -1,25 +1,54 @@
-"""Further variables of an agency's files, joined to a loader's table on request."""
+"""The last steps of every agency's loader: leaving out unusable rows, and adding the variables asked for."""
 
 import difflib
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
+from .._downloads.damage import damage_warnings
 from .._errors import DataError
 from .._files.archives import Member
 from .._files.sheets import Reading, Wanted, abridged
 from .._files.tables import read_sheet, read_table
+from .._provenance import fingerprint
+
+Files = dict[str, list[Member]]
+"""The copies of each file of a wave, by the kind of file."""
+
+_NOT_FINGERPRINTED = ["units", "consumption_units"]  # the reference run's fingerprints were made without them
 
 
-@dataclass(frozen=True)
-class Source:
+def finish(table: pd.DataFrame, folder: Path, members: Sequence[Member], needed: Mapping[str, str]) -> pd.DataFrame:
+    """Drop the rows without an income, a weight or a column that is `needed`, and start the table's `attrs`.
+
+    `needed` gives for each such column the reason under which its rows are counted.
+    """
+    dropped = {}
+    for column, reason in {"income": "no income recorded", **needed, "weight": "no weight"}.items():
+        lacking = table[column].fillna(0) == 0 if column == "weight" else table[column].isna()
+        if lacking.any():
+            dropped[reason], table = int(lacking.sum()), table[~lacking]
+    if table.empty:
+        raise DataError(f"{members[0].path} has no usable row: {dropped}")
+    table = table.sort_values([key for key in ("household", "person") if key in table], ignore_index=True)
+    table.attrs = {
+        "dropped": dropped,
+        "files": list(dict.fromkeys(member.path for member in members)),
+        "fingerprint": fingerprint(table.drop(columns=_NOT_FINGERPRINTED, errors="ignore")),
+        "warnings": damage_warnings(folder),
+    }
+    return table
+
+
+class Source(NamedTuple):
     """A file whose variable `key` matches the table's column `unit`. `rows` are those to use, by default all."""
 
     member: Member
     key: str
     unit: str = "household"
-    rows: Callable[[], pd.Index] | None = None
+    rows: pd.Index | None = None
 
 
 def with_variables(table: pd.DataFrame, names: Sequence[str], sources: Iterable[Source]) -> pd.DataFrame:
@@ -34,7 +63,7 @@ def with_variables(table: pd.DataFrame, names: Sequence[str], sources: Iterable[
         searched.append(source)
         rows = read_table(source.member, [source.key], wanted, optional=[source.key, *wanted])
         if source.rows is not None:
-            rows = rows.loc[source.rows()]
+            rows = rows.loc[source.rows]
         found = [name for name in wanted if name in rows and source.key in rows]
         if found and rows[source.key].duplicated().any():
             raise DataError(f"{source.member.path} has {found[0]}, but several rows for one {source.unit}")
