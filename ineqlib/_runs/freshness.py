@@ -46,7 +46,8 @@ def keys(notebooks: Iterable[Notebook], parameters: Mapping[str, Mapping[str, An
     library = sorted([*PACKAGE.rglob("*.py"), *PACKAGE.glob("*/templates/*")])
     installed = sorted(each.name for folder in software_folders() for each in Path(folder).glob("*.*-info"))
     settings = sorted(each for each in os.environ.items() if each[0].startswith(("INEQLIB_MAX", "PYTHONPATH", "MPL")))
-    common = _digest(library, [versions(), installed, settings, str(Path.cwd()), str(data), data.is_dir()])
+    raw = str(data) if any(data.glob("*")) else ""  # one folder without files is as good as another
+    common = _digest(library, [versions(), installed, settings, str(Path.cwd()), raw])
     return {
         each.name: _digest(
             [each.file], [common, str(each.file.resolve()), each.exhibits, parameters.get(each.name, {})]

@@ -104,4 +104,4 @@ def start(log: str) -> None:
     package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     watcher = _Watcher(open(log, "w", encoding="utf-8"), os.path.join(package, ""))  # noqa: SIM115
     sys.addaudithook(watcher.on_event)
-    os.stat = watcher.watching(os.stat)
+    os.stat, os.lstat = watcher.watching(os.stat), watcher.watching(os.lstat)
