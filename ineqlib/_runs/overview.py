@@ -127,6 +127,12 @@ class Study:
         return sorted(declared, key=lambda each: (each.get("splits") or each["rank"], each["rank"]))
 
     @property
+    def leading(self) -> list[Block]:
+        """The conclusions to read first: the main ones, and any split from them that fails or is in doubt."""
+        adverse = ("does not stand", "is not established")
+        return [each for each in self.conclusions if not each.get("splits") or each["status"] in adverse]
+
+    @property
     def statuses(self) -> dict[str, int]:
         """How many of its conclusions have each status."""
         return count_statuses(self.conclusions)
@@ -201,8 +207,9 @@ def overall_answer(papers: Sequence[Study]) -> list[str]:
         answer = "Yes." if stand == set(statuses) else "Yes, as far as we can tell."
     else:
         answer = "In part." if stand else "No." if fall else "We cannot tell."
-    total = sum(statuses.values())
-    sentences = [answer, f"Of {total} conclusion{'s' * (total > 1)}, {listed(in_words(statuses).values())}."]
+    total, outcome = sum(statuses.values()), listed(in_words(statuses).values())
+    tested = f"{total} separate statements, some of which matter more than others" if total > 1 else "one statement"
+    sentences = [answer, f"We test {tested}: {outcome}."]
     counts = sum((Counter(row) for paper in papers for row in paper.headline.values()), Counter[str]())
     if not any(paper.outdated for paper in papers):
         errors = counts["Errors of substance"]
