@@ -93,12 +93,12 @@ def test_the_simulated_test_is_scipys_and_keeps_its_level_on_equal_distributions
     outcomes = []
     for _ in range(20):
         north, centre = 1.15 * draw(0.35, 300), draw(0.35, 200)
-        outcomes.append(theory.scope["rejections"](north, centre)["North richer"])
+        outcomes.append(theory.scope["rejections"](north, centre)["Testing North > Centre"])
         assert outcomes[-1] == (stats.ks_2samp(centre, north, "greater", method="asymp").statistic >= critical)
     assert set(outcomes) == {True, False}
 
     rates = theory.tables["false_rejections"].set_index("Incomes").filter(like="equal Ginis", axis="index")
-    assert rates[["North richer", "Centre richer"]].to_numpy() == pytest.approx(0.05, abs=0.03)
+    assert rates[["Testing North > Centre", "Testing Centre > North"]].to_numpy() == pytest.approx(0.05, abs=0.03)
 
 
 @pytest.mark.parametrize(("wave", "shown"), [(2014, 2014), (2021, 1995), ("2019-20", 1995)])

@@ -97,7 +97,8 @@ def test_italys_findings_hold_fail_or_cannot_be_told(folder):
     run = Run("waves", surveys=["shiw"], shiw=[1995, 2010, 2012])
     assert list(outcomes(run, "SHIW 2010").values()) == ["cannot be told", "holds", "cannot be told", "holds", "holds"]
     assert list(outcomes(run, "SHIW 2012").values()) == ["fails", "fails", "cannot be told", "fails", "fails"]
-    assert "Of 5 findings on Italy, the data of 2012 confirm none, leave 1 undecided and contradict 4" in run.text
+    assert "Of 5 findings on Italy, the data of 2012 confirm none. They contradict “Mean income rises" in run.text
+    assert "They leave undecided “The South is the most unequal”." in run.text
     assert "That generalisation is ours" in run.prose
 
 
@@ -209,7 +210,7 @@ def test_shiw_2020_is_no_rise_in_inequality(later, tmp_path, monkeypatch, releas
     assert f"This is the {release}" in surveys.shiw(2020).warnings[0]
     assert run.tables["checks"]["Series"].iloc[-1] == f"design of 2020, {release} weights"
     official = run.tables["official_shiw"].set_index("Wave").loc["SHIW 2016"]
-    assert official["Ours, lower"] < official["Published"] == round(official["Ours"], 1) == 33.5
+    assert official["Ours, lower"] < float(official["Published"]) == round(official["Ours"], 1) == 33.5
     assert "We have no official figure for 1995, 1998 and 2020." in run.text
 
 

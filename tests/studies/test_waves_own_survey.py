@@ -54,7 +54,7 @@ def test_a_rise_is_called_a_rise_and_noise_is_not_called_significant(tmp_path):
     households(0).eval("disposable = disposable - 50").to_csv(tmp_path / "hbs2021.csv", index=False)
     news, longer = findings(Run("waves", until=UNTIL_NEWS, surveys=[path]))
     assert re.search(r"rose from \S+ in 2019 to \S+ in 2021. The change is not statistically significant", news)
-    assert re.search(r"rose from \S+ in 2018 to \S+ in 2021. The change is statistically significant", longer)
+    assert re.search(r"went from \S+ in 2018 to \S+ in 2021. The overall rise is statistically significant", longer)
 
 
 def test_each_section_that_one_bare_wave_cannot_fill_says_so(tmp_path):
@@ -101,12 +101,18 @@ def test_the_surveys_own_poverty_line_is_used_and_named(tmp_path):
     assert "60%" not in run.text
 
 
+def test_with_a_line_for_each_region_the_national_rate_is_still_at_the_national_line(tmp_path):
+    run = Run("waves", surveys=[write_survey(tmp_path, line="own")])
+    assert "of households live below 60% of the median income" in run.text
+    assert "The line is 60% of each group's median income" in run.text
+
+
 def test_the_surveys_own_benefit_and_official_figures(tmp_path):
     path = write_survey(tmp_path)
     with Path(path).open("a", encoding="utf-8") as file:
         file.write(f"\n[ginis]\n2018 = {100 * gini(0):.1f}\n2021 = {100 * gini(1) + 0.3:.1f}\n")
     run = Run("waves", surveys=[path])
-    assert "rounds to the official figure in 2018. Our Gini index differs from the official figure in 2021" in run.text
+    assert "to its digits, in 2018. Ours differs from the official figure in 2021" in run.text
 
     homes = households(1)
     before, after = (
