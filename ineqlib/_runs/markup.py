@@ -36,7 +36,7 @@ def _described(data: Mapping[str, Any]) -> str:
     if data["files"]:
         sentences.append(f"Read from {', '.join(data['files'])}.")
     if data["fingerprint"]:
-        sentences.append(f"Fingerprint of the columns used: {data['fingerprint']}.")
+        sentences.append(f"Checksum of the columns used: {data['fingerprint']}.")
     return " ".join(dict.fromkeys([*sentences, *data["notes"]]))
 
 

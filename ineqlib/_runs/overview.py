@@ -12,10 +12,11 @@ from .blocks import Block
 from .catalogue import order
 from .results import Result
 
-_BASES = {"data": "Results from data", "mathematics": "Mathematics", "consistency": "Consistency with itself"}
+_BASES = {"data": "Results from data", "mathematics": "Mathematics", "consistency": "The paper against itself"}
 FAULT_KINDS = ("Errors of substance", "Errata", "Differences", "Slips", "Remarks")
 _COLUMNS = ("Reproduced", "Close", *FAULT_KINDS, "Undecided", "Not checked")
 _COUNTED = {"reproduced": "Reproduced", "close": "Close", "unchecked": "Not checked"}
+_OPINION = "of opinion or definition"
 _SEVERAL = {
     "stands": "stand",
     "stands with a caveat": "stand with a caveat",
@@ -134,8 +135,9 @@ class Study:
 
     @property
     def statuses(self) -> dict[str, int]:
-        """How many of its conclusions have each status."""
-        return count_statuses(self.conclusions)
+        """How many of its conclusions have each status, from the most favourable."""
+        counts = Counter(each["status"] for each in self.conclusions)
+        return {status: counts[status] for status in _SEVERAL if counts[status]}
 
     def findings(self, under: str) -> list[Block]:
         """The findings under one heading, the main ones first."""
@@ -186,35 +188,43 @@ def studies_of(results: Iterable[Result]) -> list[Study]:
     return [Study(members) for members in reports.values()]
 
 
-def count_statuses(conclusions: Iterable[Block]) -> dict[str, int]:
-    """How many conclusions have each status that occurs, from the most favourable."""
-    counts = Counter(each["status"] for each in conclusions)
-    return {status: counts[status] for status in _SEVERAL if counts[status]}
-
-
 def in_words(statuses: Mapping[str, int]) -> dict[str, str]:
     """For each status a phrase such as "3 stand" or "1 does not stand"."""
     return {status: f"{count} {status if count == 1 else _SEVERAL[status]}" for status, count in statuses.items()}
 
 
 def overall_answer(papers: Sequence[Study]) -> list[str]:
-    """Whether the papers hold up: a short answer, then a sentence on the conclusions and one on the checks."""
-    statuses = count_statuses(each for paper in papers for each in paper.conclusions)
+    """Whether the papers hold up: a short answer, then sentences on the conclusions and on the checks behind them."""
+    statuses = Counter(each["status"] for paper in papers for each in paper.conclusions)
     if not statuses:
         return []
-    stand, fall = {"stands", "stands with a caveat"} & set(statuses), "does not stand" in statuses
-    if stand and not fall:
-        answer = "Yes." if stand == set(statuses) else "Yes, as far as we can tell."
+    hold, fail = statuses["stands"] + statuses["stands with a caveat"], statuses["does not stand"]
+    if hold and not fail:
+        answer = "Yes." if hold == statuses.total() else "Yes, as far as we can tell."
     else:
-        answer = "In part." if stand else "No." if fall else "We cannot tell."
-    total, outcome = sum(statuses.values()), listed(in_words(statuses).values())
-    tested = f"{total} separate statements, some of which matter more than others" if total > 1 else "one statement"
-    sentences = [answer, f"We test {tested}: {outcome}."]
+        answer = "In part." if hold else "No." if fail else "We cannot tell."
+    outcomes = (
+        (statuses["stands"], "holds", "hold"),
+        (statuses["stands with a caveat"], "holds with a caveat", "hold with a caveat"),
+        (fail, "is wrong", "are wrong"),
+        (statuses["is not established"] + statuses["cannot be checked"], "remains open", "remain open"),
+        (statuses["is a judgement"] + statuses["is a dispute"], f"is a matter {_OPINION}", f"are matters {_OPINION}"),
+    )
+    tested = _counted((statuses.total(), "statement", "separate statements, some more important than others"))
+    sentences = [answer, f"We test {tested}: {_counted(*outcomes)}."]
     counts = sum((Counter(row) for paper in papers for row in paper.headline.values()), Counter[str]())
-    if not any(paper.outdated for paper in papers):
-        errors = counts["Errors of substance"]
-        sentences.append(
-            f"Behind them, we reproduce {counts['Reproduced']:,} of the printed figures and formulas, come close to "
-            f"{counts['Close']:,} more, and find {errors or 'no'} error{'s' * (errors != 1)} of substance."
-        )
+    checks = _counted(
+        (counts["Reproduced"], "match", "matches"),
+        (counts["Close"], "near match", "near matches"),
+        (counts["Errors of substance"], "error of substance", "errors of substance"),
+        (counts["Errata"] + counts["Differences"] + counts["Slips"], "slip or difference", "slips or differences"),
+    )
+    if checks and not any(paper.outdated for paper in papers):
+        sentences.append(f"In the printed figures and formulas we find {checks}.")
     return sentences
+
+
+def _counted(*parts: tuple[int, str, str]) -> str:
+    """Counts with their words for one and for several, as a list in a sentence. A count of 0 is left out."""
+    phrases = [f"{count:,} {one if count == 1 else several}" for count, one, several in parts if count]
+    return listed(phrases) if phrases else ""

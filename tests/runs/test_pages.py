@@ -94,7 +94,7 @@ def test_conclusions_come_first_by_rank_and_warnings_before_them(out):
 def test_the_headline_counts_nothing_twice(out):
     text = words(page(out, "fifth"))
     assert "Reproduced Errors of substance Remarks Not checked Results from data 1 0 0 1 Mathematics 1 1 1 0" in text
-    assert "Not counted: 3 of the 8 rows" in text
+    assert "leaves out 3 of our 8 checks" in text
     assert page(out, "review").count('<details class="fault">') == 2
 
 
