@@ -1,5 +1,6 @@
 """The agencies' files in; a tidy DataFrame, its sampling design and what is known of the survey out."""
 
+from ._agencies.across import load_countries
 from ._agencies.at_hand import ecv, eusilc, shiw, waves
 from ._agencies.countries import Countries, countries
 from ._agencies.ecv import load_ecv
@@ -30,6 +31,7 @@ __all__ = [
     "eusilc",
     "facts",
     "load",
+    "load_countries",
     "load_ecv",
     "load_eusilc",
     "load_shiw",

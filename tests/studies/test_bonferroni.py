@@ -53,9 +53,21 @@ def test_the_village_shows_what_the_prose_says(bare):
     assert reranking.iloc[1] > 0
 
 
+def test_the_indices_by_hand_are_the_librarys(bare):
+    table = bare.tables["village_indices"].set_index("Index")
+    for case, incomes in bare.scope["village"].items():
+        expected = [iq.rank_index(incomes, phi) for phi in bare.scope["indices"].values()]
+        assert table[case].tolist() == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_benefit_comes_before_the_other_countries(bare):
+    headings = ["## Inequality in a survey", "## The effect of a benefit", "## Who gets", "## Across countries"]
+    assert sorted(headings, key=bare.prose.index) == headings
+
+
 def test_the_main_finding_gives_the_direction_and_whether_it_is_significant(bare, full):
     for run in (bare, full):
-        assert "lowered inequality within the poorer half by 0.3" in main_finding(run)
+        assert "lowered inequality within the poorest 50% by 0.3" in main_finding(run)
     assert "is statistically significant" in main_finding(full)
     assert "untested" in main_finding(bare)
 
@@ -69,7 +81,7 @@ def test_a_summary_gives_the_effect_but_not_its_parts(bare):
 def test_captions_say_where_incomes_are_cut(full):
     captions = {record["name"]: record["caption"] for record in full.all("table")}
     for name in ("surveys", "recipes", "percentiles", "quantiles", "miss"):
-        assert "the poorer half" in captions[name]
+        assert "the poorest 50%" in captions[name]
 
 
 def test_the_linearised_intervals_agree_with_the_bootstrap(full):
@@ -86,6 +98,28 @@ def test_the_parts_add_up_and_have_errors(full):
     assert (table["Vertical effect"] - table.Reranking).tolist() == pytest.approx(table["Redistributive effect"])
     for part in ("Redistributive effect", "Vertical effect", "Reranking", "Progressivity"):
         assert (table[f"{part}, lower"] < table[f"{part}, upper"]).all()
+
+
+def test_the_finding_on_the_parts_says_whether_each_is_significant(full):
+    assert full.all("finding")[-1]["text"].count("which is statistically significant") == 2
+
+
+def test_a_benefit_that_moves_nobody_has_no_significant_reranking(tmp_path):
+    run = Run("bonferroni", eusilc_dir=restricted(tmp_path, ["ES"], amount=1), replicates=5)
+    assert "added 0.0000, which is not statistically significant" in run.all("finding")[-1]["text"]
+
+
+def test_the_tenths_show_whom_the_benefit_reaches(tmp_path):
+    run = Run("bonferroni", eusilc_dir=restricted(tmp_path, ["ES"], paid=(0, 60)), replicates=5)
+    incomes = tables("ES", paid=(0, 60))[1].HY020
+    assert run.scope["by_tenth"].reach.tolist() == pytest.approx([100, 50, *[0] * 8])
+    assert run.scope["by_tenth"].share[1] == pytest.approx(100 * 40 * 400 / incomes[:40].sum())
+
+
+def test_the_figure_of_orders_and_cuts_agrees_with_the_tables(full):
+    reductions = full.tables["surveys"].set_index("Index")["Reduction, %"]
+    assert full.scope["by_cut"]["50%"].value == pytest.approx(reductions["Bonferroni"])
+    assert full.scope["by_cut"]["100%"].value == pytest.approx(full.scope["by_order"][1].value)
 
 
 def test_another_transfer_gives_the_split_that_was_computed_independently(raw):
@@ -123,9 +157,10 @@ def test_the_weights_and_the_factor_for_non_response_are_parameters(tmp_path):
 
 def test_open_data_give_each_country_in_the_papers_year_and_its_latest(bare, full):
     table = full.tables["percentiles"]
-    years = table.groupby("Country").Year.agg(list)
-    assert len(years) == 10
-    assert all(first == "2003" and int(last) >= 2018 for first, last in years)
+    assert len(table) == 10
+    assert table.notna().all(axis=None)
+    assert table["Latest year"].astype(int).min() >= 2018
+    assert {"B*₂, 2003", "B*₂, latest"} <= set(table)
     pd.testing.assert_frame_equal(bare.tables["percentiles"], table, atol=1e-5)
     assert "(countries.ipynb)" in full.prose
 
@@ -133,8 +168,9 @@ def test_open_data_give_each_country_in_the_papers_year_and_its_latest(bare, ful
 def test_most_of_spains_miss_comes_from_the_recipe(bare, full):
     miss = full.tables["miss"]
     assert miss["Miss, %"].tolist() == pytest.approx([-3.7] * 4, abs=0.1)
-    assert miss["Miss like for like, %"].abs().max() < 1.6
-    assert bare.tables["miss"]["Like for like"].tolist() == pytest.approx(miss["Like for like"], rel=0.02)
+    assert miss["Miss on that recipe, %"].abs().max() < 1.6
+    alike = "Survey, Eurostat's recipe"
+    assert bare.tables["miss"][alike].tolist() == pytest.approx(miss[alike], rel=0.02)
 
 
 @pytest.mark.parametrize(
@@ -147,14 +183,19 @@ def test_a_foreign_survey_is_named_and_gets_the_whole_study(tmp_path, shape):
     assert all(word in main_finding(run) for word in ("Ruritania", "2021", "assistance"))
     assert "2021" in run.all("notice")[0]["text"]
     assert "ECV" not in run.text
+    own_sections = run.prose.partition("## Across countries")[0] + " ".join(each["text"] for each in run.all("finding"))
+    assert not [word for word in ("Spain", "Eurostat", "World Bank") if word in own_sections]
+    assert "HY020" not in run.text + run.prose
+    assert "Figure 1 with these data" in run.text
 
 
 @pytest.mark.parametrize("survey", ["shiw", "foreign"])
-def test_a_survey_without_a_benefit_gets_the_indices_and_one_sentence(tmp_path, survey):
+def test_a_survey_without_a_benefit_gets_the_indices_and_the_other_countries(tmp_path, survey):
     run = Run("bonferroni", survey=write_survey(tmp_path, benefit=False) if survey == "foreign" else survey)
     assert run.tables["levels"].Index.tolist() == INDICES
     assert not {"surveys", "redistribution"} & set(run.tables)
-    assert ["benefit" in record["text"] for record in run.all("stop")] == [True]
+    assert "needs a benefit" in run.all("left out")[0]["text"]
+    assert {"percentiles", "quantiles"} <= set(run.tables)
     assert "poorest tenth" in main_finding(run)
 
 
@@ -167,7 +208,7 @@ def test_a_later_wave_of_the_shiw_takes_one_of_its_variables_as_the_transfer(lat
 def test_a_transfer_that_raises_inequality_is_said_to(tmp_path):
     folder = restricted(tmp_path, ["ES"], paid=(170, 200))
     run = Run("bonferroni", eusilc_dir=folder, replicates=20, until="How much do conventions")
-    assert "raised inequality within the poorer half by" in main_finding(run)
+    assert "raised inequality within the poorest 50% by" in main_finding(run)
     assert "−" not in main_finding(run)
 
 
@@ -203,8 +244,8 @@ def test_a_benefit_that_nobody_gets_is_not_split(tmp_path):
 def test_the_split_by_hand_is_the_librarys(bare):
     start, gift, phi = np.array([2, 6, 10, 14, 18]), np.array([10, 0, 1, 0, 0]), iq.Preference.b_star(2)
     split = iq.redistribution(start, start + gift, preference=phi)
-    for part, value in bare.scope["split_by_hand"](start, gift, phi).items():
-        assert value == pytest.approx(getattr(split, part))
+    by_hand = bare.scope["split_by_hand"](start, gift, phi)
+    assert list(by_hand.values()) == pytest.approx([split.effect, split.vertical, split.reranking, split.kakwani])
 
 
 def test_other_countries_orders_and_cut():
@@ -212,10 +253,12 @@ def test_other_countries_orders_and_cut():
     assert list(run.tables["quantiles"]) == ["Country", "B*₃", "Gini"]
     assert run.tables["quantiles"]["Gini"].tolist() == pytest.approx([0.239, 0.346], abs=0.01)  # Eurostat's own
     assert "2015" in run.all("title")[0]["text"]
-    assert not [word for word in ("2004", "median", "poorer half", "B*₂") if word in run.text]
+    assert not [word for word in ("2004", "median", "50%", "B*₂") if word in run.text]
 
 
 def test_a_country_without_percentiles_of_income_is_named():
     run = Run("bonferroni", countries=["TR"], year=2015)
-    assert "percentiles have no incomes for Turkiye" in run.text
+    assert "The World Bank has no incomes for these countries" in run.text
     assert run.tables["quantiles"].Country.tolist() == ["Turkiye"]
+    among_others = Run("bonferroni", countries=["TR", "NO"], year=2015).tables["percentiles"].set_index("Country")
+    assert among_others.isna().all(axis="columns").to_dict() == {"Turkiye": True, "Norway": False}

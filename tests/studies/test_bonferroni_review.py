@@ -33,7 +33,7 @@ def because(run, rank):
 
 def test_a_bare_clone_reproduces_and_convicts_nothing_on_data(bare):
     assert verdicts_on_data(bare) == {"close", "unchecked"}
-    assert "we reproduced none from data" in bare.text
+    assert "None is an exact match" in bare.text
     assert bare.conclusions == dict.fromkeys([6, 14, 15], "cannot be checked") | {16: "is a judgement"}
     assert bare.verdicts["ES.order"] == "unchecked"
 
@@ -59,7 +59,7 @@ def test_the_remark_is_marked_on_the_printed_figure(bare):
 def test_an_order_that_rounding_only_allows_is_not_reproduced(bare):
     row = bare.claims["table.order"]
     assert (row["verdict"], row["reason"]) == ("unchecked", "inconclusive")
-    assert "in 3 of 10 countries, and rounding allows it in 10" in row["computed"]
+    assert "in 3 of 10 countries, and rounding could hide it in 7 more" in row["computed"]
 
 
 def test_the_papers_table_has_intervals_only_from_microdata(bare, full):
@@ -70,7 +70,7 @@ def test_the_papers_table_has_intervals_only_from_microdata(bare, full):
 def test_spains_row_is_close_and_its_order_depends_on_the_recipe(full):
     assert {(full.verdicts[name], full.claims[name]["evidence"]) for name in SPANISH_CELLS} == {("close", "microdata")}
     assert (full.verdicts["ES.falls"], full.verdicts["ES.order"]) == ("reproduced", "unchecked")
-    assert "holds under 6 of the 12 recipes" in full.claims["ES.order"]["computed"]
+    assert "6 of the 12 recipes agree with the paper" in full.claims["ES.order"]["computed"]
 
 
 def test_the_square_root_scale_comes_closest_and_earns_no_verdict(full):
@@ -78,7 +78,7 @@ def test_the_square_root_scale_comes_closest_and_earns_no_verdict(full):
     assert table["Before, conjecture"].tolist() == pytest.approx([0.4872, 0.3503, 0.2133, 0.1555], abs=5e-5)
     assert table["After, conjecture"].tolist() == pytest.approx([0.4851, 0.3487, 0.2124, 0.1549], abs=5e-5)
     assert recipes.set_index("Recipe")["Largest gap"].idxmin().startswith("Conjecture")
-    assert "we reproduced none from data" in full.text
+    assert "8 are within 2% of ours and 72 cannot be checked. None is an exact match" in full.text
 
 
 def test_the_first_weights_narrow_spains_gap(full):
@@ -87,11 +87,11 @@ def test_the_first_weights_narrow_spains_gap(full):
     assert "up to 0.0067 from the printed ones. Reweighted, they lie up to 0.0043" in full.text
 
 
-def test_open_data_come_near_and_one_sentence_says_why_they_cannot_grade(bare, full):
+def test_open_data_come_near_and_the_page_says_why_they_cannot_confirm_the_table(bare, full):
     bank = full.tables["nearness"].iloc[:4]
     assert bank["Rank correlation"].tolist() == pytest.approx([0.87, 0.85, 0.89, 0.84], abs=0.005)
     for run in (bare, full):
-        assert "by 0.018 on average, with a rank correlation of 0.87, but open data cannot grade" in run.text
+        assert "0.018 from those of Table 1 (rank correlation 0.87). They cannot confirm the table" in run.text
 
 
 def test_restricted_files_give_the_whole_table_from_microdata(tmp_path):

@@ -78,7 +78,9 @@ def test_other_limit_orders_leave_no_default_in_the_sentences_and_change_no_verd
 def test_a_broken_index_flips_the_verdicts_that_rest_on_it(theory, monkeypatch):
     original = iq.rank_index
     monkeypatch.setattr(iq, "rank_index", lambda *values, **options: 1.05 * original(*values, **options))
-    broken = Run("bonferroni_theory", until="Preferences and welfare").verdicts
+    run = Run("bonferroni_theory", until="Preferences and welfare")
+    broken, success = run.verdicts, "It does, in each population that we tried."
+    assert (success in theory.text, success in run.text) == (True, False)
     for name in ("family.8", "family.14", "family.17", "family.determines"):
         assert (theory.verdicts[name], broken[name]) == ("reproduced", "erratum")
     assert broken["family.shift"] == "reproduced"
