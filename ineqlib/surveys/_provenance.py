@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from html import escape
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,18 +63,6 @@ class About:
     notices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    @classmethod
-    def from_attrs(cls, attrs: Mapping[Any, Any], name: str, level: str) -> Self:
-        """A copy of what a loader left in a frame's `attrs`."""
-        known = {each.name: copy.copy(attrs[each.name]) for each in fields(cls) if each.name in attrs}
-        known |= {"name": name, "level": level}
-        about = cls(**known)
-        if level != "summary":
-            about.matches_reference = attrs.get("reference", in_reference_run(name, about.fingerprint))
-        if about.synthetic and _SYNTHETIC not in about.warnings:
-            about.warnings.insert(0, _SYNTHETIC)
-        return about
-
     @property
     def subject(self) -> str:
         """What is measured, and among whom: "disposable income of households"."""
@@ -83,7 +71,7 @@ class About:
     @property
     def synthetic(self) -> bool:
         """Whether these are Eurostat's public-use files, which describe no real population."""
-        return any(_PUBLIC_USE_FILE.search(file) for file in self.files)
+        return is_synthetic(self.files)
 
     def record(self, rows: int) -> dict[str, Any]:
         """What a report says about a table with so many rows."""
@@ -103,6 +91,21 @@ class About:
             "warnings": list(self.warnings),
             "caveats": list(self.caveats),
         }
+
+
+def recorded(attrs: Mapping[Any, Any], name: str, level: str) -> dict[str, Any]:
+    """The fields of an `About`, copied from what a loader left in a frame's `attrs`."""
+    known = {each.name: copy.copy(attrs[each.name]) for each in fields(About) if each.name in attrs}
+    if level != "summary":
+        known["matches_reference"] = attrs.get("reference", in_reference_run(name, attrs.get("fingerprint", "")))
+    if is_synthetic(known.get("files", [])):
+        known["warnings"] = list(dict.fromkeys([_SYNTHETIC, *known.get("warnings", [])]))
+    return known | {"name": name, "level": level}
+
+
+def is_synthetic(files: list[str]) -> bool:
+    """Whether any of the files is one of Eurostat's public-use files."""
+    return any(_PUBLIC_USE_FILE.search(file) for file in files)
 
 
 def fingerprint(table: pd.DataFrame) -> str:
@@ -137,7 +140,7 @@ def announce(record: Mapping[str, Any], *, log: bool = False) -> None:
 
 def announced(frame: pd.DataFrame) -> pd.DataFrame:
     """Announce the microdata that a plain loader is about to return."""
-    announce(About.from_attrs(frame.attrs, frame.attrs["name"], "microdata").record(len(frame)), log=True)
+    announce(About(**recorded(frame.attrs, frame.attrs["name"], "microdata")).record(len(frame)), log=True)
     return frame
 
 

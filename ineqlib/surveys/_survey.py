@@ -20,11 +20,11 @@ from .._measures.measure import as_measure, column_options
 from .._measures.poverty_line import is_relative
 from .._measures.rank import gini
 from .._measures.shares import quantile
-from . import _provenance
-from ._frames import design_of, explain, level_of
+from ._designs import design_of, explain
 from ._known.facts import AGENCIES
 from ._known.prices import EUROS_IN, prices
-from ._provenance import About, Wave
+from ._known.summaries import level_of
+from ._provenance import About, Wave, announce, as_html, recorded
 
 _DESIGN_COLUMNS = ("weight", "stratum", "cluster")
 
@@ -77,7 +77,7 @@ class Survey(About):
         name: str = "Your data",
         design: Design | None = None,
         *,
-        _about: About | None = None,
+        _design_notes: list[str] | None = None,
     ) -> None:
         if not isinstance(frame, pd.DataFrame):
             raise TypeError(f"a Survey needs a DataFrame, not a {type(frame).__name__}")
@@ -85,14 +85,14 @@ class Survey(About):
             raise ValueError(f"a Survey needs the column {lacking[0]!r}; add it with frame.assign({lacking[0]}=...)")
         if design is not None and not np.array_equal(design.weights, frame["weight"]):
             raise ValueError("the design must have the frame's rows and the weights of its column 'weight'")
-        if _about is not None:
-            frame.attrs = copy.deepcopy(vars(_about))
-        super().__init__(**vars(About.from_attrs(frame.attrs, name, level_of(frame))))
+        super().__init__(**recorded(frame.attrs, name, level_of(frame)))
         self.frame, self.label = frame, self.label or name
         self.design = (design or design_of(frame)) if self.level == "microdata" else None
-        if _about is None:  # whatever `attrs` say of a design may be of another
-            self.caveats = self.caveats if design is None else []
-            self.design_notes = explain(self.design, frame, given=design is not None, has_caveat=bool(self.caveats))
+        if design is not None:  # the caveats in `attrs` are of another design
+            given = f"Standard errors use the design given, with {design.degrees_of_freedom:,} degrees of freedom."
+            self.caveats, self.design_notes = [], _design_notes or [given]
+        elif self.design is not None:
+            self.design_notes = explain(self.design, frame, has_caveat=bool(self.caveats))
         if "before" not in frame:
             self.benefit = None
         self._own_design = design is not None
@@ -100,13 +100,13 @@ class Survey(About):
         self._whole: Survey | None = None
         self._before: Survey | None = None  # for a summary, that of incomes before the benefit
         self._all_rows = len(frame)
-        _provenance.announce(self.provenance(), log=self.source is not None)
+        announce(self.provenance(), log=self.source is not None)
 
     def __repr__(self) -> str:
         return f"Survey({self.name!r}, {self.level}, {self.size:,} observations)"
 
     def _repr_html_(self) -> str:
-        return _provenance.as_html(self.provenance())
+        return as_html(self.provenance())
 
     @cached_property
     def _rows(self) -> Positions:
@@ -262,13 +262,7 @@ class Survey(About):
         if not inside.all():
             part.frame, part._rows = self.frame[inside], self._rows[inside]
             part.dropped = self.dropped | {reason: self.dropped.get(reason, 0) + self.size - part.size}
-            _provenance.announce(part.provenance())
-        return part
-
-    def _domain(self, keep: Any, reason: str) -> "Survey":
-        """As `where`, but all the rows still set the population's poverty line."""
-        part = self.where(keep, reason)
-        part._whole = self
+            announce(part.provenance())
         return part
 
     def assign(self, **columns: Any) -> "Survey":

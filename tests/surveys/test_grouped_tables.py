@@ -123,6 +123,18 @@ def test_a_faulty_table_of_groups_is_an_error(tmp_path, content, message):
         countries(file=own(tmp_path, content))
 
 
+def test_the_frames_keep_their_attrs_and_the_table_its_own_copy(tmp_path):
+    summary = countries("pip")
+    assert (summary.frame.attrs["files"], summary.frame.attrs["ppp_version"]) == (["data/summaries/pip.csv"], 2017)
+    table = countries(file=own(tmp_path, "country,share\nA,30\nA,70\n"))
+    attrs, record = table.frame.attrs, table.provenance()
+    assert attrs["relative"] and attrs["dropped"] == {}
+    assert (attrs["files"], attrs["fingerprint"]) == (record["files"], record["fingerprint"])
+    again = type(table)(table.frame.copy(), table.name, table.level)
+    attrs["files"].clear()
+    assert again.relative and again.provenance() == table.provenance() == record
+
+
 def test_the_shipped_prices():
     index = prices("ecv")
     assert index[2021] == 100

@@ -14,6 +14,7 @@ from .._known.summaries import read_summary
 
 DOLLARS = "international dollars a day"
 _PPP_BY_POVERTY_LINE = {1.9: 2011, 2.15: 2017, 3.0: 2021}
+_UNKNOWN_PPP = "The file does not show the base year of its purchasing power parities."
 _GDP_YEAR = 1970
 _CODES_IN_PWT = {"MMR": "BUR", "TWN": "OAN"}
 
@@ -30,13 +31,8 @@ class Groups(NamedTuple):
         return Grouped(self.means, weights=self.sizes, cutoffs=self.cutoffs)
 
 
-class Published(NamedTuple):
-    """What a reader finds in a table. `relative` says that it gives shares of income, and no amounts."""
-
-    surveys: list[dict[str, Any]]
-    unit: str = ""
-    notes: tuple[str, ...] = ()
-    relative: bool = False
+Published = tuple[list[dict[str, Any]], dict[str, Any]]
+"""What a reader finds in a table: its surveys, and the `attrs` for their frame."""
 
 
 def survey(country: str, name: str, year: float, groups: Groups | str, **labels: Any) -> dict[str, Any]:
@@ -66,14 +62,12 @@ def read_pip(member: Member) -> Published:
 
     # Each base year of the purchasing power parities has its own default poverty line.
     stated, lines = (column.dropna().unique() for _, column in rows.reindex(columns=prices).items())
+    base, note = None, _UNKNOWN_PPP
     if len(stated) == 1:
-        base, note = f"{stated[0]:.0f}", f"Amounts are in {stated[0]:.0f} PPP."
-    elif len(lines) == 1 and lines[0] in _PPP_BY_POVERTY_LINE:
-        base = str(_PPP_BY_POVERTY_LINE[lines[0]])
+        base, note = int(stated[0]), f"Amounts are in {stated[0]:.0f} PPP."
+    elif len(lines) == 1 and (base := _PPP_BY_POVERTY_LINE.get(lines[0])):
         note = f"Amounts are in {base} PPP, as we infer from the file's poverty line of ${lines[0]:.2f} a day."
-    else:
-        base, note = "unknown", "The file does not show the base year of its purchasing power parities."
-    return Published(surveys, f"{DOLLARS}, in {base} PPP", (note,))
+    return surveys, {"unit": f"{DOLLARS}, in {base or 'unknown'} PPP", "ppp_version": base, "notes": [note]}
 
 
 def read_percentiles(member: Member) -> Published:
@@ -86,7 +80,7 @@ def read_percentiles(member: Member) -> Published:
     for (country, welfare, level, year), bins in rows.sort_values("percentile").groupby([*labels, "year"]):
         groups = _bins(*(bins[column].to_numpy() for column in ("avg_welfare", "pop_share", "quantile")))
         surveys.append(survey(country, names.get(country, country), year, groups, welfare=welfare, level=level))
-    return Published(surveys, DOLLARS, ("The file does not show the base year of its purchasing power parities.",))
+    return surveys, {"unit": DOLLARS, "notes": [_UNKNOWN_PPP]}
 
 
 def _bins(means: Array, sizes: Array, limits: Array) -> Groups | str:
@@ -113,7 +107,7 @@ def read_jain(wiid: Member, pwt: Member) -> Published:
         groups = _deciles(np.array(percents) / 10 * mean) if mean else f"no GDP for {_GDP_YEAR}"
         surveys.append(survey(country, name, year, groups, counted=counted, coverage=coverage))
     note = f"Whatever its year, each survey's shares are scaled to its country's real GDP per head in {_GDP_YEAR}."
-    return Published(surveys, "international dollars a year, at 1985 prices", (note,))
+    return surveys, {"unit": "international dollars a year, at 1985 prices", "notes": [note]}
 
 
 def read_own_groups(member: Member) -> Published:
@@ -139,4 +133,4 @@ def read_own_groups(member: Member) -> Published:
         except ValueError as error:
             raise DataError(f"{place}: {error}") from None
         surveys.append(survey(country, country, year, Groups(means, sizes)))
-    return Published(surveys, relative=amount == "share")
+    return surveys, {"unit": "", "relative": amount == "share"}

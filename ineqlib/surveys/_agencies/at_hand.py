@@ -1,6 +1,5 @@
 """The best data at hand for a wave: the raw files if they are there, else the shipped summary."""
 
-import os
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -16,6 +15,7 @@ from .._survey import Survey
 from . import ecv as _ecv
 from . import shiw as _shiw
 from .eusilc import read_eusilc
+from .microdata import Folder
 from .transfers import transfer, with_transfer
 
 FILES_BY_WAVE = {"ecv": _ecv.files_by_wave, "shiw": _shiw.files_by_wave}
@@ -29,7 +29,7 @@ def ecv(wave: int, population: str = "persons", columns: Sequence[str] = (), sum
     """
     try:
         frame = _ecv.read_ecv(wave, None, population, columns)
-        frame.attrs["notes"].append("Regions stand in for INE's strata, which the files do not give.")
+        frame.attrs["notes"].append("The files omit the strata in which INE drew its sample, so we use the regions.")
     except MissingData as missing:
         frame = _summary(_ecv.about(wave, population), summary or population, columns, missing)
     return Survey(frame, frame.attrs["name"])
@@ -42,7 +42,7 @@ def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Surve
     try:
         frame = _shiw.read_shiw(wave, None, variable, columns, replicates=True)
         if "replicate_1" not in frame:
-            note = "Region by town size stands in for the Bank's strata, which the files do not give."
+            note = "The files omit the strata in which the Bank drew its sample, so we use region by size of town."
             frame.attrs["notes"].append(note)
     except MissingData as missing:
         frame = _summary(_shiw.about(wave, variable), "regions" if by_region else f"by {group}", columns, missing)
@@ -54,7 +54,7 @@ def shiw(wave: int, group: str = "region", columns: Sequence[str] = ()) -> Surve
 def eusilc(
     country: str,
     wave: int,
-    data_dir: str | os.PathLike[str] | None = None,
+    data_dir: Folder = None,
     columns: Sequence[str] = (),
     *,
     population: Literal["households", "persons"] = "households",

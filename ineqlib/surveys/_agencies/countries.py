@@ -1,7 +1,6 @@
 """Many countries' distributions at once, from published groups or from the summaries made of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,11 +17,10 @@ from .._downloads.damage import damage_warnings, minding_damage
 from .._errors import DataError, MissingData
 from .._files.archives import Member, find, only, while_unchanged
 from .._files.tables import own_file
-from .._known.facts import in_reference_run
 from .._known.summaries import read_summary
-from .._provenance import About, announce, as_html, fingerprint
+from .._provenance import About, announce, as_html, fingerprint, recorded
 from .aggregates import DOLLARS, Published, read_jain, read_own_groups, read_percentiles, read_pip
-from .eurostat import read_eurostat
+from .eurostat import PPS, read_eurostat
 
 LABELS = ["country", "name", "year", "welfare", "level"]
 
@@ -38,28 +36,20 @@ class Publisher(NamedTuple):
     read: Callable[..., Published]
     subject: str
     summary_unit: str | None = None
-    keeps_indices: bool = False
 
 
-_PER_HEAD, _PPP_2017 = "household income or consumption per head", f"{DOLLARS}, in 2017 PPP"
+_PER_HEAD, _EQUIVALISED = "household income or consumption per head", "equivalised disposable income"
+_PPP_OF_SUMMARIES = 2017
+_IN_PPP = f"{DOLLARS}, in {_PPP_OF_SUMMARIES} PPP"
 PUBLISHERS = {
-    "eurostat": Publisher(
-        "Eurostat ilc_di01",
-        (r"(?:estat_)?ilc_di01\.tsv",),
-        read_eurostat,
-        "equivalised disposable income",
-        "purchasing power standards a year",
-    ),
-    "pip": Publisher("World Bank PIP", (r"pip\.csv",), read_pip, _PER_HEAD, _PPP_2017),
-    "percentiles": Publisher(
-        "World Bank percentiles", (r"world_100bin\.csv",), read_percentiles, _PER_HEAD, _PPP_2017, keeps_indices=True
-    ),
+    "eurostat": Publisher("Eurostat ilc_di01", (r"(?:estat_)?ilc_di01\.tsv",), read_eurostat, _EQUIVALISED, PPS),
+    "pip": Publisher("World Bank PIP", (r"pip\.csv",), read_pip, _PER_HEAD, _IN_PPP),
+    "percentiles": Publisher("World Bank percentiles", (r"world_100bin\.csv",), read_percentiles, _PER_HEAD, _IN_PPP),
     "jain": Publisher("Jain's deciles", (r"wiid\.csv", r"pwt5\.6\.rda"), read_jain, "income scaled to real GDP"),
 }
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Countries:
+class Countries(About):
     """A table of surveys.
 
     Attributes
@@ -70,16 +60,20 @@ class Countries:
         "aggregates", or "summary" where each distribution is a fitted curve.
     unusable
         The surveys of the source that are not in `frame`, each with the `reason`.
+    unit
+        What the amounts are in; empty for a user's table.
     relative
         Whether the table gives shares alone, so that levels of income cannot be compared.
+    matches_reference
+        Whether the file gives the reference run's table; None for a summary, or a user's table.
     """
 
-    frame: pd.DataFrame
-    name: str
-    level: str
-    unusable: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=[*LABELS, "reason"]))
-    relative: bool = False
-    _about: About | None = None
+    relative = False
+
+    def __init__(self, frame: pd.DataFrame, name: str, level: str, unusable: pd.DataFrame | None = None) -> None:
+        super().__init__(**recorded(frame.attrs, name, level))
+        self.frame, self.relative, self.unit = frame, bool(frame.attrs.get("relative")), self.unit or ""
+        self.unusable = pd.DataFrame(columns=[*LABELS, "reason"]) if unusable is None else unusable
 
     def __repr__(self) -> str:
         return f"Countries({self.name!r}, {self.level}, {len(self.frame):,} surveys)"
@@ -87,20 +81,9 @@ class Countries:
     def _repr_html_(self) -> str:
         return as_html(self.provenance())
 
-    @property
-    def unit(self) -> str:
-        """What the amounts are in; empty for a user's table."""
-        return str(self.provenance()["unit"])
-
-    @property
-    def matches_reference(self) -> bool | None:
-        """Whether the file gives the reference run's table; None for a summary, or a user's table."""
-        return self._about.matches_reference if self._about else None
-
     def provenance(self) -> dict[str, Any]:
         """What a report says about these data."""
-        record = (self._about or About(self.name, self.level)).record(len(self.frame))
-        return record | {"dropped": self.unusable["reason"].value_counts().to_dict()}
+        return self.record(len(self.frame))
 
     @staticmethod
     def rank_index(rows: pd.DataFrame, preference: Preference, truncation: float = 1.0) -> pd.DataFrame:
@@ -137,7 +120,7 @@ def countries(source: str = "pip", file: str = "") -> Countries:
         A table with a row a group: `country`, `mean` or `share`, and optionally `population` and `year`.
     """
     if file:
-        table = _tabulated(read_own_groups, About(Path(file).name, "aggregates"), own_file(file))
+        table = _tabulated(read_own_groups, Path(file).name, [own_file(file)])
     else:
         choice(source, "source", tuple(PUBLISHERS))
         try:
@@ -157,42 +140,55 @@ def load_published(source: str, folder: Path) -> Countries:
         found = [[member for _, member in find(folder, pattern)] for pattern in publisher.files]
         if not all(found):
             raise MissingData(f"no {source} table in {folder}; `ineqlib fetch {source}` downloads it")
-    about = About(publisher.name, "aggregates", concept=publisher.subject, warnings=damage_warnings(folder))
-    return _tabulated(publisher.read, about, *map(only, found))
+    members = [only(copies) for copies in found]
+    return _tabulated(
+        publisher.read, publisher.name, members, concept=publisher.subject, warnings=damage_warnings(folder)
+    )
 
 
-def _tabulated(read: Callable[..., Published], about: About, *members: Member) -> Countries:
-    published, frame, unusable, about.fingerprint = _read(read, *members)
-    about.files, about.unit, about.notes = [each.path for each in members], published.unit, list(published.notes)
-    about.matches_reference = in_reference_run(about.name, about.fingerprint)
-    return Countries(frame.copy(), about.name, about.level, unusable.copy(), published.relative, about)
+def _tabulated(read: Callable[..., Published], name: str, members: list[Member], **attrs: Any) -> Countries:
+    frame, unusable = (table.copy() for table in _read(read, *members))
+    frame.attrs |= attrs | {"files": [member.path for member in members], "dropped": _counted(unusable)}
+    return Countries(frame, name, "aggregates", unusable)
 
 
 @while_unchanged(len(PUBLISHERS))
-def _read(read: Callable[..., Published], *members: Member) -> tuple[Published, pd.DataFrame, pd.DataFrame, str]:
-    """What a reader finds, its usable surveys, the others, and the fingerprint of the usable ones."""
-    published = read(*members)
-    usable = np.array([not isinstance(each["groups"], str) for each in published.surveys])
-    if not usable.any():
+def _read(read: Callable[..., Published], *members: Member) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The usable surveys that a reader finds, and the others."""
+    surveys, attrs = read(*members)
+    if all(isinstance(each["groups"], str) for each in surveys):
         raise DataError(f"{members[0].path} holds no usable distribution")
-    rows, order = pd.DataFrame(published.surveys), ["country", "year", "welfare", "level"]
-    unusable = rows[~usable].rename(columns={"groups": "reason"}).sort_values(order, ignore_index=True)
-    frame = rows[usable].sort_values(order, ignore_index=True)
+    rows = pd.DataFrame(surveys).sort_values(["country", "year", "welfare", "level"])
+    is_usable = rows["groups"].map(lambda groups: not isinstance(groups, str))
+    frame, unusable = (part.reset_index(drop=True) for part in (rows[is_usable], rows[~is_usable]))
     groups = frame.pop("groups")
     digest = fingerprint(frame.assign(distribution=[" ".join(f"{m:.6g}" for m in each.means) for each in groups]))
     frame["distribution"] = [each.interpolated() for each in groups]
-    return published, frame, unusable[[*LABELS, "reason"]], digest
+    frame.attrs = attrs | {"fingerprint": digest}
+    return frame, unusable[LABELS].assign(reason=unusable["groups"])
 
 
 def _summary(source: str) -> Countries:
     publisher, rows, unusable = PUBLISHERS[source], read_summary(source), read_summary("unusable")
+    unusable = unusable[unusable["source"] == source].drop(columns="source").reset_index(drop=True)
     models = [Dagum(*row) for row in rows[["a", "scale", "p"]].itertuples(index=False)]
     numbers = {column: pd.to_numeric(rows[column]) for column in rows.columns.drop(LABELS)}  # a blank is no bound
-    about = About(publisher.name, "summary", concept=publisher.subject, unit=publisher.summary_unit)
-    about.files, about.warnings = [f"data/summaries/{source}.csv"], damage_warnings(data_folder())
-    about.notes = ["Each country is a Dagum curve fitted to the published groups.", f"Amounts are in {about.unit}."]
-    if publisher.keeps_indices:
-        about.notes.append("The usual indices and their bounds were computed from the groups themselves.")
     frame = rows.assign(**numbers, gini=np.nan, distribution=models)
-    unusable = unusable[unusable["source"] == source].drop(columns="source").reset_index(drop=True)
-    return Countries(frame, about.name, about.level, unusable, _about=about)
+    unit = publisher.summary_unit
+    frame.attrs = {
+        "concept": publisher.subject,
+        "unit": unit,
+        "files": [f"data/summaries/{source}.csv"],
+        "dropped": _counted(unusable),
+        "notes": ["Each country is a Dagum curve fitted to the published groups.", f"Amounts are in {unit}."],
+        "warnings": damage_warnings(data_folder()),
+    }
+    if source == "pip":
+        frame.attrs["ppp_version"] = _PPP_OF_SUMMARIES
+    if source == "percentiles":
+        frame.attrs["notes"].append("The usual indices and their bounds were computed from the groups themselves.")
+    return Countries(frame, publisher.name, "summary", unusable)
+
+
+def _counted(unusable: pd.DataFrame) -> dict[Any, int]:
+    return unusable["reason"].value_counts().to_dict()

@@ -1,6 +1,5 @@
 """Spain's Encuesta de Condiciones de Vida (ECV): its part of EU-SILC, in the files that INE ships."""
 
-import os
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -19,7 +18,7 @@ from .._known.facts import described, names_of
 from .._known.plausibility import check_wave, profile
 from .._provenance import announced
 from .eusilc import household_table, joined
-from .microdata import Files, Source, finish, with_variables
+from .microdata import Files, Folder, Source, finish, with_variables
 
 FILES = r"(?:esudb(\d\d)([dhpr])(?:_arope)?|ecv_t([dhpr])_20(\d\d)|ecv(\d\d)_households)\.(?:csv|tab|tsv|txt)"
 POPULATIONS = ("persons", "households", "adults")
@@ -44,7 +43,7 @@ def is_base_2004(wave: int, path: str) -> bool:
 
 def load_ecv(
     wave: int,
-    data_dir: str | os.PathLike[str] | None = None,
+    data_dir: Folder = None,
     *,
     population: Literal["persons", "households", "adults"] = "persons",
     columns: Sequence[str] = (),
@@ -91,9 +90,7 @@ def about(wave: int, population: str, path: str = "") -> dict[str, Any]:
     }
 
 
-def read_ecv(
-    wave: int, data_dir: str | os.PathLike[str] | None, population: str, columns: Sequence[str] = ()
-) -> pd.DataFrame:
+def read_ecv(wave: int, data_dir: Folder, population: str, columns: Sequence[str] = ()) -> pd.DataFrame:
     """`load_ecv`, without a word to the notebook."""
     choice(population, "population", POPULATIONS)
     wave, folder = whole(wave, "wave"), data_folder(data_dir)

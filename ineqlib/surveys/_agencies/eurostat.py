@@ -13,6 +13,8 @@ from .._files.delimited import first_line
 from .._files.tables import read_table
 from .aggregates import Groups, Published, survey
 
+PPS = "purchasing power standards a year"
+_UNUSABLE = "too few quantiles"
 _GROUPS_IN = {"P": 100, "D": 10, "QU": 5, "Q": 4}
 
 
@@ -51,38 +53,32 @@ def read_eurostat(member: Member) -> Published:
     figures: dict[tuple[str, int], dict[str, dict[str, float]]] = {}
     for country, year, kind, quantile, value in long[single].itertuples(index=False):
         figures.setdefault((country, year), {}).setdefault(kind, {})[quantile] = value
-    surveys = [
-        survey(
-            country, country, year, _from_cutoffs(kinds.get("TC", {}), kinds.get("SHARE", {})) or "too few quantiles"
-        )
-        for (country, year), kinds in figures.items()
-    ]
-    return Published(surveys, "purchasing power standards a year")
+    surveys = [survey(country, country, year, _from_cutoffs(kinds)) for (country, year), kinds in figures.items()]
+    return surveys, {"unit": PPS}
 
 
-def _rank(code: str) -> tuple[int, int]:
-    """The percentiles at which a quantile group such as D3 or P95 starts and ends."""
-    letters = re.sub(r"\d", "", code)
-    width = 100 // _GROUPS_IN[letters]
-    return (int(code[len(letters) :]) - 1) * width, int(code[len(letters) :]) * width
+def _percentile(code: str) -> int:
+    """The percentile at which a quantile group such as D3 or P95 ends."""
+    letters = code.rstrip(string.digits)
+    return int(code.removeprefix(letters)) * 100 // _GROUPS_IN[letters]
 
 
-def _from_cutoffs(cutoffs: dict[str, float], shares: dict[str, float]) -> Groups | None:
+def _from_cutoffs(kinds: dict[str, dict[str, float]]) -> Groups | str:
     """Groups between the published cut-offs, with no income below zero.
 
     A group's mean starts midway between its cut-offs. Shares are printed to one decimal, so a decile's
     share moves the means within it only as far as is needed to round to it. The top group takes the rest.
     """
+    cutoffs, shares = kinds.get("TC", {}), kinds.get("SHARE", {})
     deciles = [f"D{number}" for number in range(1, 11)]
     if not (set(deciles[:-1]) <= set(cutoffs) and set(deciles) <= set(shares)):
-        return None
-    cuts = dict(
-        sorted((_rank(code)[1], value) for code, value in cutoffs.items() if re.fullmatch(r"(P|D|QU?)\d+", code))
-    )
+        return _UNUSABLE
+    quantiles = [code for code in cutoffs if re.fullmatch(r"(P|D|QU?)\d+", code)]
+    cuts = dict(sorted((_percentile(code), cutoffs[code]) for code in quantiles))
     cuts.pop(100, None)
     ends, upper = np.array(list(cuts)), np.maximum(list(cuts.values()), 0)
     if (np.diff(upper) < 0).any():
-        return None
+        return _UNUSABLE
     lower, sizes, decile = np.append(0, upper[:-1]), np.diff(ends, prepend=0), (ends - 1) // 10
     means, share = (lower + upper) / 2, np.array([shares[code] for code in deciles])
     totals = np.bincount(decile, sizes * means, 10)
@@ -95,5 +91,5 @@ def _from_cutoffs(cutoffs: dict[str, float], shares: dict[str, float]) -> Groups
     means = means + np.clip(pull, -0.25, 0.25)[decile] * (upper - lower)
     top = (share[9] * mean - totals[9]) / (100 - ends[-1])
     if not top > upper[-1] > 0:
-        return None
+        return _UNUSABLE
     return Groups(np.append(means, top), np.append(sizes, 100 - ends[-1]), upper)

@@ -1,6 +1,5 @@
 """Eurostat's restricted EU-SILC user database: a D and an H file, by country or for all countries."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,8 +13,8 @@ from .._files.archives import Member, find, only
 from .._files.checks import check_key, check_match, check_weight, check_year, refuse
 from .._files.tables import read_table
 from .._known.facts import names_of
-from .._provenance import About, announced
-from .microdata import Source, finish, with_variables
+from .._provenance import announced, is_synthetic
+from .microdata import Folder, Source, finish, with_variables
 
 FILES = r"udb_c([a-z]{2})?(\d\d)([dh])(?:[_ ].*)?\.(?:csv|dta|sav)"
 PUBLIC_USE_FILES = r"([a-z]{2})_20(\d\d)([dh])_eusilc\.csv"
@@ -35,9 +34,7 @@ def country_name(code: str) -> str:
     return str(names[country_code(code)])
 
 
-def load_eusilc(
-    country: str, wave: int, data_dir: str | os.PathLike[str] | None = None, *, columns: Sequence[str] = ()
-) -> pd.DataFrame:
+def load_eusilc(country: str, wave: int, data_dir: Folder = None, *, columns: Sequence[str] = ()) -> pd.DataFrame:
     """One country's households in a cross-sectional EU-SILC wave, with household weights.
 
     `columns` names further variables of the D and H files.
@@ -68,9 +65,7 @@ def load_eusilc(
     return announced(read_eusilc(country, wave, data_dir, columns))
 
 
-def read_eusilc(
-    country: str, wave: int, data_dir: str | os.PathLike[str] | None, columns: Sequence[str]
-) -> pd.DataFrame:
+def read_eusilc(country: str, wave: int, data_dir: Folder, columns: Sequence[str]) -> pd.DataFrame:
     """`load_eusilc`, without a word to the notebook."""
     country, wave, folder = country_code(country), whole(wave, "wave"), data_folder(data_dir)
     absent = f"no EU-SILC {wave} files for {country} in {folder}, such as UDB_c{country}{wave % 100:02}H.csv"
@@ -91,12 +86,11 @@ def read_eusilc(
     inflation = homes["HY025"].fillna(1) if "HY025" in homes else 1  # for members who did not answer
     table = household_table(homes, homes["HY020"] * inflation, homes["HX050"], benefit)
     table = finish(table, folder, members, {"exclusion_benefit": "no benefit recorded"})
-    is_synthetic = About("", files=table.attrs["files"]).synthetic
-    mark = ", synthetic" if is_synthetic else ""
+    mark = ", synthetic" if is_synthetic(table.attrs["files"]) else ""
     table.attrs |= {
         "name": f"EU-SILC {wave}, {country}{mark}",
         "source": "eusilc",
-        "place": names_of("countries").get(country, country) + (" (synthetic)" if is_synthetic else ""),
+        "place": names_of("countries").get(country, country) + (" (synthetic)" if mark else ""),
         "concept": "equivalised disposable income",
         "wave": wave,
         "population": "households",

@@ -1,6 +1,7 @@
 """The last steps of every agency's loader: leaving out unusable rows, and adding the variables asked for."""
 
 import difflib
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,9 @@ from .._files.archives import Member
 from .._files.sheets import Reading, Wanted, abridged
 from .._files.tables import read_sheet, read_table
 from .._provenance import fingerprint
+
+Folder = str | os.PathLike[str] | None
+"""Where the raw files are; None for the data folder."""
 
 Files = dict[str, list[Member]]
 """The copies of each file of a wave, by the kind of file."""

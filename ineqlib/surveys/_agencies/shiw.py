@@ -1,7 +1,6 @@
 """The Bank of Italy's Survey on Household Income and Wealth (SHIW), from its annual archives."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -20,7 +19,7 @@ from .._known.facts import described
 from .._known.plausibility import check_wave, profile
 from .._known.prices import EUROS_IN
 from .._provenance import announced
-from .microdata import Files, Source, finish, with_variables
+from .microdata import Files, Folder, Source, finish, with_variables
 
 FILES = r"(rfam|carcom|pesijack)(\d\d)\.(?:csv|tab|tsv|txt|dta)"
 FIRST_WAVE_IN_EUROS = 2002
@@ -39,7 +38,7 @@ def files_by_wave(folder: Path) -> dict[int, Files]:
 
 def load_shiw(
     wave: int,
-    data_dir: str | os.PathLike[str] | None = None,
+    data_dir: Folder = None,
     *,
     group: str | None = None,
     replicates: bool = False,
@@ -84,12 +83,7 @@ def about(wave: int, group: str | None) -> dict[str, Any]:
 
 
 def read_shiw(
-    wave: int,
-    data_dir: str | os.PathLike[str] | None,
-    group: str | None = None,
-    columns: Sequence[str] = (),
-    *,
-    replicates: bool = False,
+    wave: int, data_dir: Folder, group: str | None = None, columns: Sequence[str] = (), *, replicates: bool = False
 ) -> pd.DataFrame:
     """`load_shiw`, without a word to the notebook."""
     wave, folder = whole(wave, "wave"), data_folder(data_dir)

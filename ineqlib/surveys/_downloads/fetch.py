@@ -1,6 +1,5 @@
 """Downloading the raw files: from the agencies or, on request, from pinned third-party copies."""
 
-import hashlib
 import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -8,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import pooch
 
 from .._errors import DataError
 from .._files.archives import on_disk, unpack
@@ -93,7 +94,7 @@ class _Fetcher:
 
     def _is_in_place(self, copy: Download) -> bool:
         target = self.folder / copy.file
-        return target.is_file() and _sha256(target) == copy.sha256
+        return target.is_file() and pooch.file_hash(target) == copy.sha256
 
     def _get(self, download: Download) -> str:
         """Download one file; the result is empty, or else says what failed."""
@@ -109,15 +110,10 @@ class _Fetcher:
         return ""
 
 
-def _sha256(file: Path) -> str:
-    with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
-
-
 def _check(download: Download, draft: Path) -> None:
     if download.sha256:
-        if _sha256(draft) != download.sha256:
-            raise DataError(f"its SHA-256 is {_sha256(draft)}, not the pinned {download.sha256}")
+        if (found := pooch.file_hash(draft)) != download.sha256:
+            raise DataError(f"its SHA-256 is {found}, not the pinned {download.sha256}")
         return
     file = on_disk(draft, Path(download.file).name)
     members, words = unpack(file), download.expect.split("|")
@@ -131,8 +127,6 @@ def _check(download: Download, draft: Path) -> None:
 
 
 def _download(download: Download, target: Path, timeout: float) -> None:
-    import pooch
-
     pooch.get_logger().setLevel(logging.WARNING)
     http = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=timeout, chunk_size=1 << 16)
 

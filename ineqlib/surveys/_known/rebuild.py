@@ -26,6 +26,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..._paths import write_whole
 from .._agencies.at_hand import FILES_BY_WAVE
 from .._agencies.countries import KEPT_INDICES, LABELS, PUBLISHERS, Countries, load_published
 from .._agencies.ecv import read_ecv
@@ -80,15 +81,15 @@ def rebuild_summaries(folder: Path, out: Path, tell: Callable[[str], None]) -> N
     for source, publisher in PUBLISHERS.items():
         tell(publisher.name)
         published = load_published(source, folder)
-        fingerprints[publisher.name] = published.provenance()["fingerprint"]
+        fingerprints[publisher.name] = published.fingerprint
         if publisher.summary_unit is not None:
-            results[source] = _curves(published).join(_indices(published) if publisher.keeps_indices else [])
+            results[source] = _curves(published).join(_indices(published) if source == "percentiles" else [])
             unusable[source] = published.unusable
     results["unusable"] = pd.concat(unusable, names=["source"]).reset_index("source")
     results["fingerprints"] = pd.DataFrame(fingerprints.items(), columns=["data", "fingerprint"])
     results["profiles"] = pd.DataFrame(profiles)
     for name, table in results.items():
-        _summaries.write_summary(out, name, table)
+        write_whole(out / f"{name}.csv", table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
 
 
 def _profile(frame: pd.DataFrame) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """The offline stand-ins for the raw files: quantile-group means, and curves fitted to each country."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,12 +8,23 @@ import pandas as pd
 from ..._distributions.arrays import Array
 from ..._distributions.grouped import Grouped
 from ..._distributions.named import Dagum
-from ..._paths import SUMMARIES, write_whole
+from ..._paths import SUMMARIES
 
 FEWEST_HOUSEHOLDS = 10
+_COLUMNS_OF_A_SUMMARY = {"view", "rows", "households"}
 _TAILS = np.array([0.0025, 0.005, 0.01, 0.02, 0.05, 0.95, 0.98, 0.99, 0.995, 0.9975])
 FINE = np.union1d(np.arange(1, 100) / 100, _TAILS)
 COARSE = np.union1d(np.arange(1, 10) / 10, [0.02, 0.05, 0.95, 0.98])
+
+
+def level_of(frame: pd.DataFrame) -> str:
+    """Whether a frame is "microdata" or a "summary". A merge drops a summary's `attrs`, but not its columns."""
+    names = {str(name).removesuffix("_x").removesuffix("_y") for name in frame}
+    if frame.attrs.get("level") != "summary" and not names >= _COLUMNS_OF_A_SUMMARY:
+        return "microdata"
+    if "rows" not in frame:
+        raise ValueError("this frame is a summary, and has lost its column 'rows', the observations in each group")
+    return "summary"
 
 
 def quantile_groups(frame: pd.DataFrame, cuts: Array) -> pd.DataFrame:
@@ -62,11 +72,6 @@ def fit_curve(groups: Grouped) -> Dagum:
 
     best = model(least_squares(lambda t: model(t).lorenz(p) / p - target, [0.7, 0.0], bounds=(-4, 4)).x)
     return Dagum(best.a, groups.mean / best.mean, best.p)
-
-
-def write_summary(folder: Path, name: str, table: pd.DataFrame) -> None:
-    """Write one summary file."""
-    write_whole(folder / f"{name}.csv", table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
 
 
 @cache

@@ -11,15 +11,11 @@ import pandas as pd
 from ..._distributions.arrays import Array, Positions
 from ..._inference.clusters import DesignError, LoneRule
 from ..._inference.design import Design
+from .._designs import explain
 from .._errors import DataError
 from .._files.sheets import quoted
 from .columns import OwnFile
 
-_LONE = {
-    "centre": "centred on the overall mean",
-    "certainty": "taken to add no variance",
-    "average": "taken to add the mean variance of the others",
-}
 _ADVICE = {  # by the argument of `Design` that is at fault
     "lone": "merge them with others, or choose --lone centre, --lone certainty or --lone average",
     "factors": "pass --replicate-factors if, and only if, they are factors that multiply those weights; "
@@ -83,22 +79,14 @@ class OwnDesign:
     def _described(self, design: Design) -> Iterator[str]:
         """How the errors are computed."""
         columns, variance = self._file.columns, self._variance
-        strata = f"{design.strata:,} strata" if columns.strata else "no strata"
         if names := self._file.replicate_names:
             kind = "factors" if variance.factors else "weights"
             scale = "each at its own scale" if np.ndim(variance.scale) else f"at the scale {variance.scale:g}"
             yield f"Standard errors use the {len(names)} replicate {kind} {names[0]} to {names[-1]}, {scale}."
-        elif columns.cluster:
-            yield f"Standard errors use {strata} and {design.clusters:,} clusters."
         else:
-            yield (
-                f"Standard errors use {strata}. No clusters are given, so each row is assumed to be drawn "
-                "on its own; if the sample was clustered, the errors are too small."
-            )
+            yield from explain(design, self.labels, variance.lone)
         if columns.fpc:
             yield f"They have the finite population correction in {columns.fpc}."
-        if design.lone_clusters:
-            yield f"Strata with one cluster, {_LONE[variance.lone]}: {design.lone_clusters}."
         if design.implicates:
             yield f"Estimates pool {design.implicates} implicates by Rubin's rules; counts of rows include them all."
 

@@ -51,7 +51,11 @@ def read_keys(path: Path) -> dict[str, Any]:
         raise DataError(f"{path.name} is not valid TOML: {error}. Note: {advice}") from None
     if str(keys.get("wave")).isdecimal():
         raise DataError(f"{path.name}: wave names a column. For a file of one wave, write waves = [{keys['wave']}]")
-    return checked(keys, KEYS, path.name)
+    keys = checked(keys, KEYS, path.name)
+    for table in ("waves", "prices", "ginis"):
+        if strays := [label for label in keys.get(table, ()) if label in KEYS]:
+            raise DataError(f"{path.name}: the key {strays[0]} stands under [{table}]; move it above that line")
+    return keys
 
 
 def checked(keys: Mapping[str, Any], allowed: Mapping[str, Any], place: str) -> dict[str, Any]:

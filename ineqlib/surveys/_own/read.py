@@ -15,7 +15,7 @@ from .._errors import DataError
 from .._files.sheets import Reading
 from .._files.tables import own_file
 from .._files.totals import check_totals
-from .._provenance import About, fingerprint
+from .._provenance import fingerprint
 from .._survey import Survey
 from .codes import coded_incomes
 from .columns import NO_MATCH, Columns, OwnFile, Scale
@@ -86,16 +86,16 @@ def read(
         fpc=fpc,
         implicate=implicate,
         replicates=replicates,
-        by=_several(by),
-        id=_several(id),
-        household=_several(household),
-        strata=_several(strata),
-        cluster=_several(cluster),
-        further=_several(columns),
-        keep=[Condition.parse("--keep", text) for text in _several(keep)],
-        where=[Condition.parse("--where", text) for text in _several(where)],
+        by=several(by),
+        id=several(id),
+        household=several(household),
+        strata=several(strata),
+        cluster=several(cluster),
+        further=several(columns),
+        keep=[Condition.parse("--keep", text) for text in several(keep)],
+        where=[Condition.parse("--where", text) for text in several(where)],
     )
-    reading = Reading(encoding, _MARKS[decimal], sheet, footer, _several(missing))
+    reading = Reading(encoding, _MARKS[decimal], sheet, footer, several(missing))
     rows = OwnFile(own_file(os.fspath(file), member), roles, scale, reading)
     variance = Variance(lone, replicate_scale, replicate_factors)
     survey = _as_survey(rows, variance, poverty_line, _name or Path(file).name)
@@ -104,7 +104,8 @@ def read(
     return survey
 
 
-def _several(given: str | float | Sequence[str | float] | None) -> list[str]:
+def several(given: str | float | Sequence[str | float] | None) -> list[str]:
+    """An option that may be left out, or given once or several times, as a list of texts."""
     values = [] if given is None else [given] if isinstance(given, str | float | int) else given
     return list(dict.fromkeys(str(value) for value in values if value != ""))
 
@@ -120,19 +121,16 @@ def _as_survey(file: OwnFile, variance: Variance, line: Line, name: str) -> Surv
     # Rows of the population that the conditions exclude are counted by the survey's own `where`.
     outside = int(np.count_nonzero(~used))
     dropped = {reason: count - outside * (reason == NO_MATCH) for reason, count in file.dropped.items()}
-    about = About(
-        name,
-        concept="equivalised income" if file.columns.size else "income",
-        line=line,
-        files=[file.path],
-        fingerprint=fingerprint(frame.drop(columns="members", errors="ignore")),
-        dropped={reason: count for reason, count in dropped.items() if count},
-        notes=_notes(file, frame),
-        design_notes=design.notes,
-        warnings=warnings,
-    )
-    survey = Survey(frame, name, design.design, _about=about)
-    return survey._domain(used, NO_MATCH) if outside else survey
+    frame.attrs = {
+        "line": line,
+        "files": [file.path],
+        "fingerprint": fingerprint(frame.drop(columns="members", errors="ignore")),
+        "dropped": {reason: count for reason, count in dropped.items() if count},
+        "notes": _notes(file, frame),
+        "warnings": warnings,
+    }
+    whole = Survey(frame, name, design.design, _design_notes=design.notes)
+    return whole.where(used, NO_MATCH)._changed(_whole=whole) if outside else whole
 
 
 def _notes(file: OwnFile, frame: pd.DataFrame) -> list[str]:

@@ -18,8 +18,8 @@ from .._known.facts import AGENCIES, PublishedGini
 from .._provenance import Wave, announce
 from .._survey import Survey
 from .columns import NOT_KEPT
-from .keys import KEYS, READ_KEYS, WAVE_KEYS, checked, in_keys, read_keys
-from .read import read
+from .keys import READ_KEYS, WAVE_KEYS, checked, in_keys, read_keys
+from .read import read, several
 
 _MOST_BLANK = 0.1  # beyond this share, an empty benefit is more likely to mean none than unknown
 _KEYS_THAT_CHOOSE_INCOMES = ("file", "member", "sheet", "keep", "income")
@@ -62,9 +62,9 @@ class SurveyFile(Description):
         by_region = request.group in (None, DEFAULT_GROUPING)
         by, benefit = keys.get("region") if by_region else request.group, request.benefit or keys.get("benefit")
         options = {name: value for name, value in keys.items() if name in READ_KEYS}
-        options["columns"] = [*_as_list(keys.get("columns")), *request.columns, *_as_list(benefit)]
+        options["columns"] = [*several(keys.get("columns")), *request.columns, *several(benefit)]
         if wave in self._as_written:
-            options["keep"] = [*_as_list(keys.get("keep")), f"{self._keys['wave']}={self._as_written[wave]}"]
+            options["keep"] = [*several(keys.get("keep")), f"{self._keys['wave']}={self._as_written[wave]}"]
 
         def with_columns(frame: pd.DataFrame) -> pd.DataFrame:
             if by:
@@ -94,7 +94,8 @@ class SurveyFile(Description):
     def _about(self, wave: Wave) -> dict[str, Any]:
         """What a wave is, as the attributes of its Survey."""
         is_equivalised = self._keys_of[wave].get("scale", "none") != "none"
-        passed = [start for start in self.breaks if self._is_reached(start, wave)]
+        timeline = _in_order(list(dict.fromkeys([*self.waves, *self.breaks])))
+        passed = [start for start in self.breaks if timeline.index(start) <= timeline.index(wave)]
         gini = self._ginis.get(wave)
         return {
             "source": str(self._path),
@@ -111,12 +112,9 @@ class SurveyFile(Description):
     def _keys_of_waves(self) -> dict[Wave, dict[str, Any]]:
         """For each wave, the survey's keys with those of the wave's own table over them."""
         shared = {key: value for key, value in self._keys.items() if key in WAVE_KEYS}
-        named = self._keys.get("waves", {})
-        written: dict[Any, Any] = named if isinstance(named, dict) else {label: {} for label in named}
-        tables = {}
-        for label, own in written.items():
-            if label in KEYS:
-                raise DataError(f"{self._path.name}: the key {label} stands under [waves]; move it above that line")
+        named, tables = self._keys.get("waves", {}), {}
+        for label in named:
+            own = named[label] if isinstance(named, dict) else {}
             table = own if isinstance(own, dict) else {"file": own}
             if as_wave(label) in tables:
                 raise DataError(f"{self._path.name} names the wave {as_wave(label)} twice")
@@ -141,7 +139,7 @@ class SurveyFile(Description):
         with self._naming("the key wave"):
             file = own_file(keys["file"], keys.get("member"))
             sheet = read_sheet(file, Wanted(file.path, [column]), reading)
-        labels = as_labels(sheet, column, [str(code) for code in _as_list(keys.get("missing"))])
+        labels = as_labels(sheet, column, several(keys.get("missing")))
         if lost := int(labels.isna().sum()):
             self._warnings.append(f"{lost:,} rows of {file.path} have no {column}, so they are in no wave.")
         codes = {label: code for code, label in sheet.value_labels.get(column, {}).items()}
@@ -165,8 +163,6 @@ class SurveyFile(Description):
         """A table with a positive number for each wave."""
         table = self._keys.get(key, {})
         for label, value in table.items():
-            if label in KEYS:
-                raise DataError(f"{self._path.name}: the key {label} stands under [{key}]; move it above that line")
             if type(value) not in (int, float) or not 0 < value < math.inf:
                 raise DataError(
                     f"{self._path.name}: {key} needs a positive number for {label}, with a decimal point and no "
@@ -177,17 +173,10 @@ class SurveyFile(Description):
     def _breaks(self, waves: list[Wave]) -> list[Wave]:
         """The breaks, earliest first. Among years, one may fall between two waves."""
         breaks = as_waves(self._keys.get("breaks"))
-        if all(isinstance(each, int) for each in (*waves, *breaks)):
-            return sorted(breaks)
-        if unknown := [start for start in breaks if start not in waves]:
+        are_years = all(isinstance(each, int) for each in (*waves, *breaks))
+        if not are_years and (unknown := [start for start in breaks if start not in waves]):
             raise DataError(f"{self._path.name}: breaks names {unknown[0]}, and the waves are {listed(waves)}")
-        return [wave for wave in waves if wave in breaks]
-
-    def _is_reached(self, start: Wave, wave: Wave) -> bool:
-        """Whether a wave is the one at which a series starts, or a later one."""
-        if start in self.waves:
-            return self.waves.index(start) <= self.waves.index(wave)
-        return int(start) <= int(wave)
+        return sorted(breaks, key=None if are_years else waves.index)
 
     @contextmanager
     def _naming(self, what: str) -> Iterator[None]:
@@ -215,9 +204,3 @@ def _in_order(waves: list[Wave]) -> list[Wave]:
 def _naturally(label: str) -> str:
     """A key by which "round 9" sorts before "round 10"."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), label)
-
-
-def _as_list(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return value if isinstance(value, list) else [value]
