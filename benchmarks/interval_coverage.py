@@ -198,7 +198,7 @@ IN_DOMAINS = {
 RARE = {
     f"{name}, {share:.1%} poor, {size}": Row(iq.fgt, {"alpha": alpha, "line": LOGNORMAL(share)}, columns=domain)
     for name, alpha in (("Rate", 0), ("Gap", 1))
-    for share in (0.002, 0.02, 0.05)
+    for share in (0.002, 0.02, 0.05, 0.1)
     for size, domain in {"everyone": None, "10 clusters": district(10), "150 households": minority(150)}.items()
 }
 

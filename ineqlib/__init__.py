@@ -56,6 +56,7 @@ from ._measures.moments import variance_of_logs as variance_of_logs
 from ._measures.poverty import fgt as fgt
 from ._measures.poverty import poverty_rate as poverty_rate
 from ._measures.preferences import Preference as Preference
+from ._measures.rank import AboveOneWarning as AboveOneWarning
 from ._measures.rank import b_moment as b_moment
 from ._measures.rank import b_star as b_star
 from ._measures.rank import bonferroni as bonferroni

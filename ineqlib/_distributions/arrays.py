@@ -64,14 +64,14 @@ def same_rows(first: Any, second: Any, names: str) -> None:
         raise ValueError(f"{names} have different indexes: align them, or pass arrays")
 
 
-def label_codes(labels: Any, name: str, length: int) -> tuple[Any, Any]:
+def label_codes(labels: Any, name: str, length: int | None = None) -> tuple[Any, Any]:
     """Return each row's code, -1 where its label is missing, and the labels in use, in order.
 
     The codes are integers no wider than they need be, which numpy sorts in one pass.
     """
     if not isinstance(labels, pd.Series | pd.Index | pd.Categorical):
         labels = flat(labels if isinstance(labels, np.ndarray) else np.asarray(labels, dtype=object), name)
-    if len(labels) != length:
+    if length is not None and len(labels) != length:
         raise ValueError(f"{name} has {len(labels)} rows where {length} are expected")
     codes, names = pd.factorize(labels, sort=True)
     return codes.astype(np.min_scalar_type(-1 - len(names))), np.asarray(names)

@@ -205,7 +205,7 @@ class Sample(Distribution):
         A label with no row in use is left out.
         """
         choice(missing, "missing", CHOICES["missing"])
-        codes, names = label_codes(labels, "the grouping", len(labels))
+        codes, names = label_codes(labels, "the grouping")
         codes = self.column(codes, "the grouping")
         if unlabelled := np.count_nonzero(codes < 0):
             if missing == "raise":

@@ -7,22 +7,24 @@ import numpy as np
 from .._distributions.arrays import Array
 
 LEAST_FREEDOM, LEAST_ROWS = 30, 150  # a group with fewer of either is small
-LEAST_POOR = 100  # rows
+LEAST_POOR = 200  # rows
 _FEW_ROWS_FROM = (30, 400, 900, 1600, 2500)  # the sample sizes from which 1, 2, 3, 4 and 5 rows are a few
 
 HEAVY_TAIL = (
-    "A few rows carry most of the variance, as under a heavy tail or very unequal weights. "
-    "Such intervals miss more often than their level says, mostly by lying too low."
+    "A few observations, with extreme incomes or large weights, dominate the error of this estimate. "
+    "The interval is probably too narrow, and the true value is more likely to lie above it than below."
 )
-AT_THE_END = "Too few rows lie beyond the quantile: its interval stops at the sample's last income, and is too short."
+AT_THE_END = (
+    "Too few observations lie beyond this quantile, so its interval stops at the end of the sample and is too narrow."
+)
 SMALL_GROUP = (
-    "The group has few households or few sampling clusters. Its interval is wide, and may still miss more often "
-    "than its level says."
+    "This group has few observations, or they come from few sampling areas. Wide as its interval is, it may still "
+    "be too narrow."
 )
-FEW_POOR = "Few rows lie below the poverty line, so the interval of this poverty index is rough, and may be too short."
+FEW_POOR = "Few observations lie below the poverty line, so the interval of this poverty index may be too narrow."
 FOLDED = (
-    "With over 1,048,576 clusters or unclustered rows, the terms of the error are added up in random groups. The "
-    "error of a difference, or of what rests on a quantile, is then off by chance: typically by 0.3%, seldom by 1%."
+    "The sample has over 1,048,576 clusters, or observations without clusters. So the error of a difference, or of "
+    "a figure that rests on a quantile, is approximate: it is typically off by 0.3%, and seldom by 1%."
 )
 
 

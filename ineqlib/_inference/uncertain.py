@@ -360,7 +360,8 @@ class Estimate:
         if lower not in table or upper not in table:
             return []
         step = 1e-5 * (upper - lower)
-        slopes = (numbers(function(self.value + step)) - numbers(function(self.value - step))) / (2 * step or 1)
+        below, above = max(self.value - step, lower), min(self.value + step, upper)  # the value may be at a bound
+        slopes = (numbers(function(above)) - numbers(function(below))) / (above - below or 1)
         points = np.array(sorted(table))
         curves = np.transpose([table[point] for point in points])
         return [self._through(Joined(points, curve), slope) for curve, slope in zip(curves, slopes, strict=True)]

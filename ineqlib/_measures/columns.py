@@ -20,7 +20,7 @@ def is_column(given: Any) -> bool:
 def checked_column(x: Sample, given: Any, name: str, kind: Kind, cleaning: Cleaning) -> tuple[Sample, Any]:
     """The sample without the rows that the cleaning options drop for this column, and the column as an array."""
     if kind == "labels":
-        codes, labels = label_codes(given, name, len(given))
+        codes, labels = label_codes(given, name)
         x = _without_missing(x, x.column(codes, name) < 0, f"a missing group in {name}", cleaning)
         return x, pd.Categorical.from_codes(codes, pd.Index(labels, tupleize_cols=False))
 

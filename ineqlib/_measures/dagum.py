@@ -17,12 +17,12 @@ _CLEAR_GAP = 2  # in standard errors: the sign of a smaller gap between two mean
 _TOLERATED_BIAS = 0.3  # in standard errors: it costs a 95% interval one point of coverage
 
 _CLOSE_MEANS = (
-    "Some groups' means are too close to be ordered. The net part between groups takes each gap without its "
-    "sign, so it is biased upward, the rest downward, and their intervals are rough."
+    "Some groups have nearly the same mean income. Chance gaps between them count as inequality between groups, "
+    "so that part is overstated, the rest is understated, and their intervals are rough."
 )
 _CLOSE_PAIR = (
-    "The means of some pair are too close to be ordered. A gap without its sign is not smooth at zero, so its "
-    "interval is rough and cannot test for equality; the signed distance and the gap between the means can."
+    "The two groups have nearly the same mean income, so another sample might rank them the other way. This figure "
+    "ignores which is richer, so its interval is rough and does not show whether they differ."
 )
 
 

@@ -15,8 +15,8 @@ from .linear import Linear
 
 _CLEAR_DISTANCE = 4  # in standard errors: noise alone gives a distance of about two
 _CLOSE_QUANTILES = (
-    "The distance of some pair is within sampling noise. It is biased upward and not smooth at zero, so its "
-    "interval cannot test for equality; a test of dominance can."
+    "Chance alone could give two identical groups a distance of this size. So the distance is overstated, and its "
+    "interval does not show whether the groups differ."
 )
 
 

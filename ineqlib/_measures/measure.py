@@ -126,7 +126,9 @@ class Measure(Generic[_Result]):
 
     def columns_in(self, options: Options) -> dict[str, Kind]:
         """The options that hold a value for each row, and their kinds."""
-        given = {name: kind for name, kind in self.columns.items() if options.get(name) is not None}
+        optional = {name for name, each in self.__signature__.parameters.items() if each.default is None}
+        left_out = {name for name in optional if options.get(name) is None}
+        given = {name: kind for name, kind in self.columns.items() if name in options and name not in left_out}
         return given | {"line": "numbers"} if self.poverty_line and is_column(options.get("line")) else given
 
     def with_columns(self, x: Any, sample: Sample, options: Options, cleaning: Cleaning) -> tuple[Sample, Options]:
@@ -209,7 +211,9 @@ def _with_weights(formula: inspect.Signature) -> inspect.Signature:
     takes_any = any(each.kind == kinds.VAR_KEYWORD for each in formula.parameters.values())
     weights = kinds("weights", kinds.KEYWORD_ONLY, default=None)
     rest = kinds("options" if takes_any else "cleaning", kinds.VAR_KEYWORD)
-    return formula.replace(parameters=[first.replace(annotation=Any), *by_position, weights, *by_name, rest])
+    # The formula's annotations are of what it gets, and not of what a caller may give.
+    bare = [each.replace(annotation=kinds.empty) for each in (first, *by_position, weights, *by_name, rest)]
+    return formula.replace(parameters=bare)
 
 
 def measure(**traits: Any) -> Callable[[Callable[..., _Result]], Measure[_Result]]:

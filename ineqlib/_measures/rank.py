@@ -12,7 +12,7 @@ from .measure import measure
 from .preferences import GINI, Preference, checked
 
 
-class AboveOne(UserWarning):
+class AboveOneWarning(UserWarning):
     """Negative incomes have taken a relative index above 1."""
 
 
@@ -49,7 +49,7 @@ def rank_index(x: Distribution, preference: Preference, *, absolute: bool = Fals
 def _relative(loss: float, x: Distribution) -> float:
     index = loss / positive_mean(x)
     if index > 1 + 1e-12:
-        warn(f"the index is {index:.4g}, above 1, because {about_negatives(x)}", AboveOne)
+        warn(f"the index is {index:.4g}, above 1, because {about_negatives(x)}", AboveOneWarning)
     return index
 
 

@@ -45,6 +45,11 @@ class Redistribution:
         return html_row(asdict(self))
 
 
+def _gap(first: float, second: float) -> float:
+    """A difference, which is zero if it is mere rounding: its error would be as small, and it would test as real."""
+    return first - second if abs(first - second) > ROUNDING * abs(first) else 0.0
+
+
 def _size_of_change(before: float, after: float) -> float:
     """The net benefit as a share of income after, or the net tax as minus that share; NaN if there is none."""
     return 1 - before / after if abs(after - before) > ROUNDING * after else np.nan
@@ -81,9 +86,9 @@ def redistribution(before: Sample, after: Array, preference: Preference = GINI) 
     reranked = sorted_by(before, after)
     index_before, index_after = rank_index(before, preference), rank_index(reranked, preference)
     concentration = Ranked(before, after).loss(preference) / positive_mean(reranked)
-    vertical, reranking = index_before - concentration, index_after - concentration
+    vertical, reranking = _gap(index_before, concentration), _gap(index_after, concentration)
     kakwani = vertical / abs(_size_of_change(before.mean, reranked.mean))
-    return Redistribution(index_before - index_after, vertical, reranking, kakwani)
+    return Redistribution(_gap(index_before, index_after), vertical, reranking, kakwani)
 
 
 @redistribution.set_influence

@@ -55,7 +55,7 @@ def test_the_options_offer_every_rule_for_a_lone_cluster(capsys):
 
 def test_a_heavy_tail_is_told_beside_the_json(file, capsys):
     assert main(["analyze", file(income=[*range(100, 200), 5000]), "--income", "income", "--json"]) == 0
-    assert "Warning: A few rows carry most of the variance" in capsys.readouterr().err
+    assert "Warning: A few observations" in capsys.readouterr().err
 
 
 def test_a_long_file_tells_its_progress_and_its_labels_stay_text(file, tmp_path, capsys, monkeypatch):

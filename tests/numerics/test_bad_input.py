@@ -64,6 +64,8 @@ VALUES = [
     (lambda: iq.convert_indices(np.full(26, 0.3), "l_moment", "s_gini"), "beyond order 25"),
     (lambda: iq.convert_indices([], "s_gini", "b_star"), "no values to convert"),
     (lambda: iq.dagum_decomposition(X, ["a"]), "groups has 1 rows where 4 are expected"),
+    (lambda: iq.dagum_decomposition(X, None), "groups must have one value for each row"),
+    (lambda: gini(by=5), "the grouping must be a sequence with one value a row"),
     (lambda: iq.dagum_decomposition(SERIES, REVERSED), "incomes and groups have different indexes"),
     (lambda: iq.dagum_decomposition(np.ones(1001), np.arange(1001)), "1,001 groups; the limit is 1,000"),
     (lambda: iq.source_decomposition({"a": X}, rule="theil"), "rule must be one of"),

@@ -8,6 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import ineqlib as iq
+from ineqlib._inference.caveats import HEAVY_TAIL
 from ineqlib.report._footnotes import Footnotes
 from ineqlib.report._tables import flattened, table_record
 
@@ -24,9 +25,9 @@ DESIGN = iq.Design(np.ones(1200), strata=ROW // 200, clusters=ROW // 4)
 def test_a_few_rows_that_carry_the_variance_are_named(measure, method):
     light, heavy = (iq.estimate(measure, x, DESIGN, method=method, replicates=20) for x in (LIGHT, HEAVY))
     assert light.caveats == ()
-    assert [caveat[:37] for caveat in heavy.caveats] == ["A few rows carry most of the variance"]
+    assert heavy.caveats == (HEAVY_TAIL,)
     assert (light - heavy).caveats == heavy.caveats
-    assert heavy.caveats[0] in repr(heavy) and "A few rows" in heavy._repr_html_() and "\n" not in str(heavy)
+    assert heavy.caveats[0] in repr(heavy) and "A few observations" in heavy._repr_html_() and "\n" not in str(heavy)
 
 
 def test_a_median_does_not_mind_the_richest():
@@ -36,7 +37,7 @@ def test_a_median_does_not_mind_the_richest():
 def test_a_caveat_stays_with_its_component():
     found = iq.estimate(iq.gini, HEAVY, DESIGN, by=G)
     assert [bool(each.caveats) for each in found * 2] == [False, True]
-    assert "Caveat: <i>rich: A few rows" in repr(found) and "<i>" not in found._repr_html_()
+    assert "Caveat: <i>rich: A few observations" in repr(found) and "<i>" not in found._repr_html_()
     table = pd.DataFrame({"Gini": found.to_series(), "Light": iq.estimate(iq.gini, LIGHT, DESIGN, by=G).to_series()})
     assert table_record(flattened(table), "", Footnotes())["caveats"] == [found.caveats[0]]
 
@@ -46,7 +47,7 @@ def test_what_is_not_smooth_at_equal_means_says_so(method):
     def rough(measure, gap, **arguments):
         x = LIGHT * np.where(ROW % 2, gap, 1)
         found = iq.estimate(measure, x, DESIGN, groups=G, method=method, replicates=5, **arguments)
-        return [any("few rows" not in caveat for caveat in each.caveats) for each in found]
+        return [any(caveat != HEAVY_TAIL for caveat in each.caveats) for each in found]
 
     assert rough(iq.dagum_decomposition, 1) == [False, False, True, True]
     assert (

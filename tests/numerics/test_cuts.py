@@ -44,7 +44,7 @@ def test_the_extremes_have_no_error():
 def test_a_quantile_at_the_end_of_a_small_sample_has_an_error_and_a_caveat():
     found = iq.estimate(iq.quantile, SMOOTH[::50], iq.Design(np.ones(20)), p=[0.5, 0.99])
     assert (found.se > 0).all()
-    assert [len(each.caveats) for each in found] == [0, 1] and "Too few rows lie beyond" in found.caveats[0]
+    assert [len(each.caveats) for each in found] == [0, 1] and "Too few observations lie beyond" in found.caveats[0]
 
 
 def test_arithmetic_and_indexing_keep_the_limits():

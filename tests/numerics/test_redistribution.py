@@ -63,6 +63,12 @@ def test_the_parts_add_up_and_kakwanis_index_is_that_of_the_transfer(phi):
     assert taxed.kakwani > 0 and taxed.reranking == approx(0, abs=1e-12)
 
 
+@each_preference
+def test_a_benefit_that_keeps_every_rank_shows_no_reranking(phi):
+    reranking = iq.estimate(iq.redistribution, BEFORE, DESIGN, after=1.1 * BEFORE + 0.7, preference=phi)["reranking"]
+    assert (reranking.value, reranking.p_value) == (0, 1)
+
+
 def test_before_and_after_are_always_the_same_rows():
     before, after = [-5, 10, 20, 30, 40, 50], [8, -1, 25, 28, 33, None]
     dropped = iq.redistribution(before, after, negatives="drop", missing="drop")

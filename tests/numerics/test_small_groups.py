@@ -90,6 +90,7 @@ def test_a_group_with_nobody_or_everybody_poor_has_the_exact_binomial_limit():
     rates = iq.estimate(iq.poverty_rate, np.repeat([1, 10], [40, 60]), design, line=5, by=np.arange(100) < 40)
     assert_allclose(rates.interval(), [[0, 0.025 ** (1 / 40)], [1 - 0.025 ** (1 / 60), 1]])
     assert (100 * rates[False]).interval()[1] == approx(100 * rates[False].interval()[1])
+    assert rates[False].apply(np.sqrt).interval() == approx(np.sqrt(rates[False].interval()))
     gap = rates[True] - rates[False]
     assert gap.interval()[0] < 1 == gap.interval()[1] and gap.p_value < 1e-6
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import Estimate, Sample, gini, mean, poverty_rate, quantile
 from ..._measures.poverty_line import POVERTY_LINE
-from ..._measures.rank import AboveOne
+from ..._measures.rank import AboveOneWarning
 from ...surveys import Survey
 
 _LINES: dict[Any, str] = {"population": "population", "domain": "own"}
@@ -20,7 +20,7 @@ def headline(survey: Survey) -> dict[str, Any]:
         whole = sample if survey.whole is survey else survey.whole.sample()
         shared_line = POVERTY_LINE * _value(survey.whole, quantile, whole, p=0.5)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AboveOne)  # the notes say so
+        warnings.simplefilter("ignore", AboveOneWarning)  # the notes say so
         result = _figures(survey, sample, shared_line)
         result |= {"dropped": sum(about["dropped"].values()), "dropped_by_reason": about["dropped"]}
         if "group" in survey.frame:
