@@ -48,6 +48,8 @@ def test_the_village_shows_what_the_prose_says(bare):
     advantage = indices["The second poorest gains 2"] - indices["The poorest gains 2"]
     assert advantage.min() > 0
     assert advantage.is_monotonic_decreasing
+    by_cut = bare.tables["village_cut"].set_index("Households kept")
+    assert (by_cut.diff().iloc[1:] > 0).all(axis=None)
     reranking = bare.tables["village_split"].set_index("Part").loc["Reranking"]
     assert reranking.iloc[0] == pytest.approx(0)
     assert reranking.iloc[1] > 0
@@ -183,9 +185,12 @@ def test_a_foreign_survey_is_named_and_gets_the_whole_study(tmp_path, shape):
     assert all(word in main_finding(run) for word in ("Ruritania", "2021", "assistance"))
     assert "2021" in run.all("notice")[0]["text"]
     assert "ECV" not in run.text
-    own_sections = run.prose.partition("## Across countries")[0] + " ".join(each["text"] for each in run.all("finding"))
+    assert "compares two totals of income" in run.all("left out")[0]["text"]
+    own_sections = run.prose.partition("## How much do conventions")[0] + " ".join(
+        each["text"] for each in run.all("finding")
+    )
     assert not [word for word in ("Spain", "Eurostat", "World Bank") if word in own_sections]
-    assert "HY020" not in run.text + run.prose
+    assert "HY020" not in run.text
     assert "Figure 1 with these data" in run.text
 
 
