@@ -102,7 +102,7 @@ def test_every_shipped_curve_has_its_groups_mean_and_lies_nearest_to_them(raw, s
     for groups, a, scale, p in zip(published["distribution"], shipped.a, shipped.scale, shipped.p, strict=True):
         assert iq.Dagum(a, scale, p).mean == pytest.approx(groups.mean, rel=1e-4)
         if abs(np.log(p)) < 3.9:  # not at a bound of the fit
-            ranks = np.union1d(groups._edges[1:-1], [0.5])
+            ranks = np.union1d(groups.edges[1:-1], [0.5])
             near_a, near_p = (steps * [a, p]).T[:, :, None]
             lorenz = betainc(near_p + 1 / near_a, 1 - 1 / near_a, ranks ** (1 / near_p))
             assert np.square((lorenz - groups.lorenz(ranks)) / ranks).sum(axis=1).argmin() == 0

@@ -63,7 +63,7 @@ def holding(source: Source, wave: int | None, folder: Path) -> Holding:
         return Holding(name, "unusable", advice=str(error))
 
     level = "microdata" if wave else "aggregates"
-    advice = [warning for warning in record.get("warnings", ()) if warning not in damage_warnings(folder)]
+    advice = [warning for warning in record["warnings"] if warning not in damage_warnings(folder)]
     fingerprints = {record["fingerprint"]}
     if wave and f"{name}, adults" in expected:
         try:
@@ -88,5 +88,5 @@ def _load(source: str, wave: int | None, folder: Path) -> Mapping[Any, Any]:
     if source == "shiw" and wave:
         return read_shiw(wave, folder).attrs
     if source in PUBLISHERS:
-        return load_published(source, folder).provenance()
+        return load_published(source, folder).frame.attrs
     raise MissingData(f"ineqlib has no loader for {source}")

@@ -43,7 +43,7 @@ def read_table(
 ) -> pd.DataFrame:
     """Read columns of numbers and of labels. Those also named in `optional` may be absent.
 
-    The index holds each row's number in the file, for error messages; `attrs["notes"]` holds any assumption made.
+    The index holds each row's number in the file, for error messages.
     """
     required = [name for name in dict.fromkeys((*numbers, *labels)) if name not in optional]
     sheet = read_sheet(member, Wanted(member.path, required, optional), Reading())
@@ -52,9 +52,7 @@ def read_table(
     check_totals(sheet, found.values, member.path)
     columns: dict[str, Any] = found.values
     columns |= {name: as_labels(sheet, name) for name in labels if name in sheet.columns and name not in columns}
-    table = pd.DataFrame(columns, index=sheet.rows, copy=False)
-    table.attrs["notes"] = sheet.notes
-    return table
+    return pd.DataFrame(columns, index=sheet.rows, copy=False)
 
 
 def read_sheet(member: Member, wanted: Wanted, reading: Reading) -> Sheet:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -25,20 +24,12 @@ _ADVICE = {  # by the argument of `Design` that is at fault
 }
 
 
-@dataclass(frozen=True)
-class Variance:
-    """The choices of a design that are no columns."""
-
-    lone: LoneRule = "centre"
-    scale: Any = None  # one number, or one for each replicate
-    factors: bool = False
-
-
 class OwnDesign:
     """Checks the columns of the design in the rows in use, and builds the `design` and the `notes` on it."""
 
-    def __init__(self, file: OwnFile, variance: Variance) -> None:
-        self._file, self._variance = file, variance
+    def __init__(self, file: OwnFile, lone: LoneRule, scale: Any, factors: bool) -> None:
+        """`scale` is that of the replicates, one number or one for each; with `factors` they multiply the weight."""
+        self._file, self._lone, self._scale, self._factors = file, lone, scale, factors
         self._placed = file.kept.copy()  # a row with no stratum or cluster has no place
         self._columns: dict[str, Any] = {}
         self.notes: list[str] = []
@@ -61,13 +52,11 @@ class OwnDesign:
 
     def _build(self) -> Design:
         """The design, seen on the rows of the file's population."""
-        file, variance = self._file, self._variance
+        file = self._file
         placed, weights = self._placed, np.where(file.sound, file.weights, 0)
         columns = {name: column[placed] for name, column in self._columns.items()}
         try:
-            design = Design(
-                weights[placed], **columns, lone=variance.lone, scale=variance.scale, factors=variance.factors
-            )
+            design = Design(weights[placed], **columns, lone=self._lone, scale=self._scale, factors=self._factors)
         except DesignError as error:
             raise DataError(f"{file.path}: {error.problem}; {_ADVICE[error.argument]}") from None
         except ValueError as error:
@@ -78,33 +67,33 @@ class OwnDesign:
 
     def _described(self, design: Design) -> Iterator[str]:
         """How the errors are computed."""
-        columns, variance = self._file.columns, self._variance
+        columns = self._file.columns
         if names := self._file.replicate_names:
-            kind = "factors" if variance.factors else "weights"
-            scale = "each at its own scale" if np.ndim(variance.scale) else f"at the scale {variance.scale:g}"
+            kind = "factors" if self._factors else "weights"
+            scale = "each at its own scale" if np.ndim(self._scale) else f"at the scale {self._scale:g}"
             yield f"Standard errors use the {len(names)} replicate {kind} {names[0]} to {names[-1]}, {scale}."
         else:
-            yield from explain(design, self.labels, variance.lone)
+            yield from explain(design, self.labels, self._lone)
         if columns.fpc:
             yield f"They have the finite population correction in {columns.fpc}."
         if design.implicates:
             yield f"Estimates pool {design.implicates} implicates by Rubin's rules; counts of rows include them all."
 
     def _check_options(self) -> None:
-        columns, variance = self._file.columns, self._variance
+        columns = self._file.columns
         if not columns.replicates:
-            if variance.scale is not None or variance.factors:
+            if self._scale is not None or self._factors:
                 raise ValueError("--replicate-scale and --replicate-factors need --replicates")
-        elif variance.scale is None:
+        elif self._scale is None:
             raise ValueError(
                 "--replicates needs the --replicate-scale that the survey documents. For R replicates it is 4/R in "
                 "the ACS and the CPS, 1/R for a bootstrap, (R-1)/R for the plain jackknife and 1 for the paired one"
             )
-        elif columns.strata or columns.cluster or columns.fpc or variance.lone != "centre":
+        elif columns.strata or columns.cluster or columns.fpc or self._lone != "centre":
             raise ValueError(
                 "--replicates stands for the whole design: leave out --strata, --cluster, --fpc and --lone"
             )
-        elif not columns.weight and not variance.factors:
+        elif not columns.weight and not self._factors:
             raise ValueError("--replicates needs the main --weight or, if the columns are factors, --replicate-factors")
 
     def _require(self, lacking: Any, problem: str) -> None:
@@ -165,7 +154,7 @@ class OwnDesign:
         weight, has_zeroth = file.columns.weight, len(names) > 2 and re.search(r"(?<!\d)0+$", names[0])
         if weight and has_zeroth and np.allclose(file.numbers[names[0]], file.numbers[weight], 1e-6, equal_nan=True):
             del names[0]  # some agencies repeat the main weight as replicate 0
-        if np.ndim(self._variance.scale) and np.size(self._variance.scale) != len(names):
+        if np.ndim(self._scale) and np.size(self._scale) != len(names):
             raise DataError(
                 f"{file.path} has {len(names)} replicates: give --replicate-scale one number, or one for each"
             )
@@ -175,7 +164,7 @@ class OwnDesign:
         lacking = gaps.any(axis=1) & ~gaps.all(axis=1) if file.columns.implicate else gaps.any(axis=1)
         column = names[gaps[(lacking & file.used).argmax()].argmax()]
         file.refuse(lacking, f"the replicate weight {column} is missing; write 0 if the row is not in that replicate")
-        if file.columns.size and not self._variance.factors:
+        if file.columns.size and not self._factors:
             table *= file.numbers[file.columns.size][:, None]
         self._columns["replicates"] = table
 

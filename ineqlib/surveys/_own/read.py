@@ -20,7 +20,7 @@ from .._survey import Survey
 from .codes import coded_incomes
 from .columns import NO_MATCH, Columns, OwnFile, Scale
 from .conditions import Condition
-from .design import OwnDesign, Variance
+from .design import OwnDesign
 from .lines import Line, as_line, doubts_about_line
 from .suspicions import repeated_rows, unused_replicates
 from .tabulations import cumulative_shares, near_labels
@@ -97,9 +97,10 @@ def read(
     )
     reading = Reading(encoding, _MARKS[decimal], sheet, footer, several(missing))
     rows = OwnFile(own_file(os.fspath(file), member), roles, scale, reading)
-    variance = Variance(lone, replicate_scale, replicate_factors)
-    survey = _as_survey(rows, variance, poverty_line, _name or Path(file).name)
-    del rows
+    totals = _totals(rows)  # first, since a row of totals also lacks a stratum or an identifier
+    design = OwnDesign(rows, lone, replicate_scale, replicate_factors)
+    survey = _as_survey(rows, design, poverty_line, totals, _name or Path(file).name)
+    del rows, design
     pa.default_memory_pool().release_unused()  # Arrow would keep the room that the raw cells took
     return survey
 
@@ -110,9 +111,7 @@ def several(given: str | float | Sequence[str | float] | None) -> list[str]:
     return list(dict.fromkeys(str(value) for value in values if value != ""))
 
 
-def _as_survey(file: OwnFile, variance: Variance, line: Line, name: str) -> Survey:
-    totals = _totals(file)  # first, since a row of totals also lacks a stratum or an identifier
-    design = OwnDesign(file, variance)
+def _as_survey(file: OwnFile, design: OwnDesign, line: Line, totals: list[str], name: str) -> Survey:
     frame = file.frame().assign(**{role: labels[file.sound] for role, labels in design.labels.items()})
     used, warnings = file.used[file.sound], totals + _warnings(file, frame, line)
     if (mean := np.average(frame["income"], weights=frame["weight"] * used)) <= 0:
