@@ -91,7 +91,7 @@ def test_verify_checks_what_needs_no_data_and_names_the_rest(out):
 
 
 def test_verify_names_each_difference(out, tmp_path):
-    results = [stored_results(out)["pareto"]]
+    results = [stored_results(out)[name] for name in ("pareto", "pareto_review")]
     reference.write_reference(results, tmp_path)
     assert reference.compare(results, tmp_path).differences == []
     for name, old, new in (
@@ -112,7 +112,7 @@ def test_verify_names_each_difference(out, tmp_path):
 
 
 def test_claims_csv_says_when_a_parameter_was_changed(out):
-    result = replace(stored_results(out)["spain"], changed=["price_year"])
+    result = replace(stored_results(out)["spain_review"], changed=["price_year"])
     rows = {
         row["id"]: row["note"]
         for row in csv.DictReader(pages.verdict_files(studies_of([result]))["claims.csv"].splitlines())

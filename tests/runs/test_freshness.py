@@ -76,6 +76,7 @@ def test_new_raw_files_rerun_the_notebooks_that_looked_for_them(project, tmp_pat
     project.write("looks", "from ineqlib import surveys; print(surveys.describe('ecv').waves[-1])")
     project.write("plain", "import ineqlib as iq; iq.gini([1, 2])")
     (tmp_path / "raw").mkdir()
+    (tmp_path / "raw" / "notes.txt").write_text("")
     project.ran("--data", str(tmp_path / "raw"))
     assert project.ran("--data", str(tmp_path / "raw")) == []
     save(tmp_path / "raw", ecv_files(2024))

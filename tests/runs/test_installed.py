@@ -27,7 +27,7 @@ import pathlib
 
 assert main(["analyze", "own.csv", "--income", "income"]) == 0
 copy = pathlib.Path("notebooks", "italy.ipynb")
-copy.write_text(copy.read_text(encoding="utf-8").replace("## The survey", "## My Italy"), encoding="utf-8")
+copy.write_text(copy.read_text(encoding="utf-8").replace("## References", "## My Italy"), encoding="utf-8")
 assert main(["notebooks"]) == 2
 pathlib.Path("notebooks", "italy_theory.ipynb").unlink()
 assert main(["run", "italy", "--notebooks", "notebooks"]) == 0
