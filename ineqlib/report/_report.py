@@ -18,6 +18,7 @@ from ._footnotes import Footnotes
 from ._ledger import Ledger, premises_of, standing
 from ._sources import Provenance
 from ._tables import Formats, flattened, in_full, styled_html, table_record
+from ._text import listed
 from ._verdicts import Evidence
 
 _MOST_ROWS_IN_VIEW = 40
@@ -57,7 +58,7 @@ class Report:
         file = shipped(name) if claims is None else beside_notebook(claims)
         self._ledger = Ledger(read_claims(file) if file else {})
         self._evidence, self._departure = evidence, ""
-        self._declared: dict[str, Provenance] = {}
+        self._declared: list[Provenance] = []
         self._said: set[str] = set()
         self._footnotes = Footnotes()
         self.tables: dict[str, pd.DataFrame] = {}
@@ -76,8 +77,8 @@ class Report:
         reader must know of them is shown once. A report that is never told takes all the data loaded so far.
         """
         sources = _sources.provenances(data)
+        self._declared += sources
         for source in sources:
-            self._declared[source["name"]] = source
             _records.emit({"kind": "data", **source, "declared": True}, {})
         for part in _sources.parts_of(data):
             for kind in ("warning", "notice"):
@@ -275,10 +276,11 @@ class Report:
         """The provenance of the data that an exhibit is about."""
         if not isinstance(about, str):
             return _sources.provenances(about)
-        known = self._declared or _records.loaded
-        concerned = [source for name, source in known.items() if name.startswith(about)]
+        known = self._declared or list(_records.loaded.values())
+        concerned = [source for source in known if source["name"].startswith(about)]
         if about and not concerned:
-            raise ValueError(f"about={about!r} starts the name of no data that are loaded: {list(known)}")
+            names = listed(dict.fromkeys(source["name"] for source in known))
+            raise ValueError(f"about={about!r} starts the name of no data that are loaded: {names}")
         return concerned
 
     def _annotated(

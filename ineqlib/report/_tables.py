@@ -28,7 +28,9 @@ _DECIMALS = re.compile(r"[<+−-]?[\d,]+(\.\d*)?%?")
 def flattened(table: Any) -> pd.DataFrame:
     """The table with its row labels as leading columns, and with one line of text for each header."""
     if isinstance(table, Estimate):
+        is_grouped = table.names is not None and table.names.names == [None]  # perhaps by whole numbers, such as years
         table = table.to_series().rename("Estimate")
+        table = table.rename_axis("") if is_grouped else table
     if isinstance(table, pd.Series):
         table = table.to_frame(table.name or "Value")
     if not isinstance(table, pd.DataFrame):

@@ -231,3 +231,8 @@ def test_the_claims_file_lays_out_a_table_and_each_mark_stands_by_what_it_concer
     assert records[-1]["header"] == ["", "Spain"]
     with pytest.raises(ValueError, match=r"'T3'.*T1, T2"):
         report.compare("T3", "t3", "")
+
+
+def test_groups_named_by_years_keep_their_names(records):
+    Report().table(iq.estimate(iq.mean, [1, 2, 3, 6], iq.Design([1] * 4), by=[2019, 2019, 2020, 2020]), "t", "")
+    assert [row[0]["text"] for row in records[-1]["rows"]] == ["2019", "2020"]

@@ -101,3 +101,11 @@ def test_what_the_data_cannot_give_is_said_in_one_sentence(records):
     with pytest.raises(SystemExit):
         report.stop("It has no groups.")
     assert [as_text(record) for record in records[1:]] == ["It has no regions.", "It has no groups."]
+
+
+def test_a_summary_is_not_hidden_by_microdata_of_the_same_name(records, tmp_path):
+    (tmp_path / "printed.csv").write_text("id,printed\nmean,2.0\n")
+    report = Report(claims=tmp_path / "printed.csv")
+    report.uses(wave(2018, "summary"), wave(2018))
+    report.check({"mean": 2.0})
+    assert records[-1]["rows"][0]["verdict"] == "close"
