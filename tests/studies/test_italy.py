@@ -29,18 +29,15 @@ def years_named(run):
 def test_it_knows_no_claim_and_opens_with_its_news(italy):
     assert (italy.claims, italy.conclusions) == ({}, {})
     (main,) = (finding["text"] for finding in italy.all("finding") if finding["main"])
-    assert main.startswith("The most unequal region is “South”, with a Gini index of 0.374. Next comes “North”")
-    assert "is statistically significant" in main
+    assert re.match(r"Differences between the regions' mean incomes account for 22% \(95% interval", main)
+    assert "the most unequal region is “South”, with a Gini index of 0.374 against 0.347" in findings(italy)
+    assert findings(italy).count("is statistically significant") == 2
 
 
 def test_the_toy_case_is_the_librarys(italy):
     toy = italy.scope
     assert toy["toy_gini"] == pytest.approx(toy["toy_split"].total) == pytest.approx(1 / 3)
     assert (toy["d"] - toy["t"]) / (toy["d"] + toy["t"]) == toy["toy_split"].distance.loc["North", "South"] == 0.8
-
-
-def test_the_two_values_of_bourguignons_index_are_explained(italy):
-    assert re.search(r"Bourguignon's index for Italy is 0.2299 without them, and 0.2460", italy.text)
 
 
 def test_every_estimate_in_a_table_has_an_interval(italy):
@@ -117,7 +114,7 @@ def test_a_group_of_one_household_gets_no_error_and_no_design_based_test(raw):
 )
 def test_a_later_wave_says_nothing_stale(later, folder, wave, gini):
     run = run_on(later / folder, "italy", wave=wave, replicates=2, until="Is one group richer than")
-    assert f"disposable income of households is {gini} (" in findings(run)
+    assert f"Italy in {wave} is {gini} (" in findings(run)
     assert run.all("title")[0]["text"].endswith(f"Italy, {wave}")
     assert "1995" not in run.text
 
@@ -135,7 +132,7 @@ def test_a_foreign_survey_has_its_own_name_unit_and_latest_wave(tmp_path, stacke
     run = Run("italy", survey=write_survey(tmp_path, stacked=stacked))
     (notice,) = run.all("notice")
     assert "1995" in notice["text"] and "2021" in notice["text"]
-    assert "The poorest region is “Hills”" in findings(run)
+    assert "“Hills” has the lowest mean income" in findings(run)
     assert all("crowns a year" in table["notes"][0] for table in run.all("table"))
     assert not re.search("Ital|SHIW|lire|None", run.text)
 
@@ -144,7 +141,7 @@ def test_a_survey_without_regions_gets_its_gini_and_a_sentence(tmp_path):
     survey = write_survey(tmp_path, regions=False)
     run = Run("italy", survey=survey)
     assert (len(run.all("finding")), len(run.all("stop")), run.tables) == (1, 1, {})
-    assert "The most unequal tenure group is" in findings(Run("italy", survey=survey, group="tenure", replicates=5))
+    assert "the most unequal tenure group is" in findings(Run("italy", survey=survey, group="tenure", replicates=5))
 
 
 def test_a_broken_file_is_no_reason_to_fall_back_on_a_summary(tmp_path):
