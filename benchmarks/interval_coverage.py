@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/interval_coverage.py [TABLE ...] [--samples N] [--seed 0]
 
-The tables are tails, remedies, ties, groups, folded, domains, rare and transfers.
+The tables are tails, remedies, ties, groups, folded, domains, differences, rare and transfers.
 
 A cell is the coverage in per cent and, in brackets, how often the whole interval lay below the truth and how often
 the estimate had a caveat. A star marks a cell in which some samples gave no interval, and were not counted.
@@ -195,6 +195,32 @@ IN_DOMAINS = {
     )
     for size, domain in DOMAINS.items()
 }
+
+
+def districts(first: int, second: int) -> Callable[[Survey], dict[str, np.ndarray]]:
+    """Two districts in the first two strata, of which a sample holds about so many clusters."""
+
+    def columns(survey: Survey) -> dict[str, np.ndarray]:
+        in_second = survey.cluster >= CLUSTERS[0]
+        belongs = survey.cluster % DRAWN_CLUSTERS < np.where(in_second, second, first)
+        return {"domain": belongs & (survey.cluster < CLUSTERS[:2].sum()), "by": in_second}
+
+    return columns
+
+
+def gap(groups: iq.Estimate) -> iq.Estimate:
+    return groups[True] - groups[False] if len(groups) == 2 else iq.Estimate(np.nan)
+
+
+DIFFERENCES = {
+    f"{name}, {first} against {second} clusters": Row(measure, arguments, gap, columns=districts(first, second))
+    for name, measure, arguments in (
+        ("Mean", iq.mean, {}),
+        ("Gini", iq.gini, {}),
+        ("Poverty rate", iq.poverty_rate, {"line": LOGNORMAL(0.2)}),
+    )
+    for first, second in ((4, 4), (4, 15), (10, 10))
+}
 RARE = {
     f"{name}, {share:.1%} poor, {size}": Row(iq.fgt, {"alpha": alpha, "line": LOGNORMAL(share)}, columns=domain)
     for name, alpha in (("Rate", 0), ("Gap", 1))
@@ -231,6 +257,7 @@ TABLES = {  # rows, populations, and how many samples by default
     "groups": (DERIVED, tails("Lognormal", "Tail index 2.2"), 400),
     "folded": (FOLDED, tails("Lognormal"), 200),
     "domains": (IN_DOMAINS, tails("Lognormal"), 1000),
+    "differences": (DIFFERENCES, tails("Lognormal"), 1000),
     "rare": (RARE, tails("Lognormal"), 1000),
     "transfers": (TRANSFERS, tails("Lognormal"), 1000),
 }

@@ -3,6 +3,7 @@
 import copy
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any, Literal, Unpack
 
@@ -82,11 +83,12 @@ class Sample(Distribution):
     dropped: dict[str, int]
     _table: tuple[Positions, int] | None = None  # where the input stands in a larger table, and that table's size
     _population: _Population | None = None
+    _was_boolean = False  # whether the values were given as true or false
 
     def __init__(self, x: Any, *, weights: Any = None, **cleaning: Unpack[Cleaning]) -> None:
         same_rows(x, weights, "incomes and weights")
-        x = floats(x, "incomes")
-        self.input_size = x.size
+        given, x = x, floats(x, "incomes")
+        self.input_size, self._was_boolean = x.size, pd.api.types.infer_dtype(given) == "boolean"
         x, w, kept, self.dropped = clean(x, None if weights is None else floats(weights, "weights"), cleaning)
         x, order = sort_with_order(x)
         self.rows = order if kept is None else kept[order]
@@ -230,7 +232,7 @@ class Sample(Distribution):
         other = Sample.__new__(Sample)
         other._set(self.incomes[kept], weights)
         other.dropped, other.input_size = self.dropped, self.input_size
-        other._table, other._population = self._table, self._population
+        other._table, other._population, other._was_boolean = self._table, self._population, self._was_boolean
         if hasattr(self, "rows"):
             other.rows = self.rows[kept]
         return other
@@ -255,6 +257,18 @@ def _population_of(whole: Sample | Callable[[], Sample]) -> Sample:
 def is_domain(distribution: Distribution) -> bool:
     """Whether this is a sample of a part of a population."""
     return isinstance(distribution, Sample) and distribution._population is not None
+
+
+def is_indicator(sample: Sample) -> bool:
+    """Whether the values say yes or no: they were true or false, or are 1 and 0 in a domain's whole population.
+
+    Numbers that are all zero are taken for amounts.
+    """
+    if sample._was_boolean or sample.incomes[-1] > 1:
+        return sample._was_boolean
+    with suppress(ValueError):  # values may be missing outside the domain
+        sample = sample.population
+    return bool(sample.incomes[-1] == 1 and np.isin(sample.incomes, (0, 1)).all())
 
 
 def is_unweighted(sample: Sample) -> bool:

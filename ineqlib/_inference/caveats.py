@@ -21,6 +21,13 @@ SMALL_GROUP = (
     "This group has few observations, or they come from few sampling areas. Wide as its interval is, it may still "
     "be too narrow."
 )
+THINLY_SPREAD = (
+    "In most of its strata this group lies in a single sampling area, which leaves it few degrees of freedom. "
+    "Its interval is probably wider than it need be."
+)
+NOT_STUDENTISED = (
+    "This estimate rests on too few sampling areas for the studentised bootstrap, so it has the usual interval."
+)
 FEW_POOR = "Few observations lie below the poverty line, so the interval of this poverty index may be too narrow."
 FOLDED = (
     "The sample has over 1,048,576 clusters, or observations without clusters. So the error of a difference, or of "

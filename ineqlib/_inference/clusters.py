@@ -62,12 +62,19 @@ class Clusters:
         first, last = self.units(rows[[0, -1]])
         return bool(first == last and (self.units(rows) == first).all()) or self.inflation(rows) == np.inf
 
-    def freedom_of(self, rows: Positions) -> int:
-        """The degrees of freedom of a domain: the clusters in which it has rows, less their strata."""
-        if self._cluster is None and self.strata == 1:
-            return rows.size - 1
-        touched = np.flatnonzero(np.bincount(self.units(rows)))
-        return touched.size - int(np.count_nonzero(np.bincount(self._stratum[touched])))
+    def clusters_with(self, rows: Positions) -> Any:
+        """For each cluster, whether it holds any of these rows."""
+        has_rows = np.zeros(self.clusters, dtype=bool)
+        has_rows[self.units(rows)] = True
+        return has_rows
+
+    def strata_among(self, chosen: Any) -> int:
+        """In how many strata the chosen clusters lie."""
+        return 1 if self.strata == 1 else int(np.count_nonzero(np.bincount(self._stratum[chosen])))
+
+    def unsampled(self, rows: Positions) -> Array:
+        """For each row, the part of its stratum that is not in the sample."""
+        return self._unsampled[self._stratum[self.units(rows)]]
 
     def inflation(self, rows: Positions) -> float:
         """The factor on a standard error by which each lone cluster adds the mean variance of the other strata."""
@@ -116,10 +123,10 @@ class Clusters:
                 multipliers[lone] = 2 * generator.integers(2, size=lone.size)
             yield 1 + shrinkage * (multipliers - 1) if shrinks else multipliers
 
-    @property
-    def can_studentise(self) -> bool:
-        """Whether most clusters lie in strata from which a replicate draws two or more, and so has a variance."""
-        return bool(2 * self._counts[self._counts > 2].sum() > self.clusters)
+    def can_studentise(self, rows: Positions | None = None) -> bool:
+        """Whether most clusters, or most with these rows, lie in strata from which a replicate draws two or more."""
+        strata = self._stratum if rows is None else self._stratum[self.clusters_with(rows)]
+        return bool(2 * np.count_nonzero(self._counts[strata] > 2) > strata.size)
 
     def variance_of_small_strata(self, rows: Positions, contributions: Array) -> float:
         """The part of the variance that `variance_of_replicate` leaves out, with no correction."""

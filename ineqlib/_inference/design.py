@@ -161,15 +161,11 @@ class Design:
         rows: Any = rows_in(sample, self.weights.size)
         return rows if self._position is None else self._position[rows]
 
-    def _freedom(self, terms: Array, of_domain: Array) -> Array:
-        """An estimate's degrees of freedom: with implicates, Barnard and Rubin's (1999). Their terms come last."""
-        complete, count = np.minimum(self.degrees_of_freedom, of_domain), self.implicates
-        if not count or self.degrees_of_freedom < 1:
-            return complete
-        total, between = np.square(terms).sum(axis=-1), np.square(terms[..., -count:]).sum(axis=-1)
-        imputed = between / np.where(total > 0, total, 1)
-        observed = np.maximum((complete + 1) / (complete + 3) * complete * (1 - imputed), 1)
-        return np.maximum(1 / (imputed**2 / (count - 1) + 1 / observed), 1)
+    def _effective_size(self, sample: Sample) -> float:
+        """Kish's effective size of one implicate, with the finite population correction: infinite in a census."""
+        scheme = next(each for each in self._schemes if each)
+        variance = np.square(sample.weights) @ scheme.unsampled(self._placed(sample)) * max(self.implicates, 1)
+        return 1 / float(variance) if variance else np.inf
 
     def _replicate(self, sample: Sample, multipliers: Array) -> Sample:
         """A sample under one replicate's multipliers."""

@@ -133,8 +133,8 @@ class _Task:
             return self._on_implicate(sample, None)
         found = over_implicates(self._on_implicate, sample, design)
         if self.line is not None:
-            found += through_line(self.line, self.measure, sample, self._own(sample), self.bandwidth)
-        found = as_proportions(found, self.measure.proportions(sample, self.options), sample, design.implicates)
+            found = found._plus_error(through_line(self.line, self.measure, sample, self._own(sample), self.bandwidth))
+        found = as_proportions(found, self.measure.proportions(sample, self.options), sample, design)
         return noting_folded(found, design) if self.method in ("linearization", "studentized") else found
 
     def _on_implicate(self, sample: Sample, design: Design | None) -> Estimate:
@@ -164,7 +164,7 @@ class _Task:
         found = cuts.vector(value, lambda: measure.statistics(sample, own, self.bandwidth))
         if measure.poverty_line and is_relative(line := self.options.get("line")) and np.isfinite(found.se).any():
             median = self._median(basis_of_line(sample, line), design)
-            found += through_line(POVERTY_LINE * median, measure, sample, own, self.bandwidth)
+            found = found._plus_error(through_line(POVERTY_LINE * median, measure, sample, own, self.bandwidth))
         return found
 
     def _median(self, basis: Sample, design: Design) -> Estimate:

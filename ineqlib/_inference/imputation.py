@@ -8,6 +8,7 @@ import scipy
 from .._distributions.sample import Sample, reweighted
 from .caveats import each_once
 from .design import Design
+from .freedom import least
 from .uncertain import TABULATED, Detail, Estimate, assembled
 
 
@@ -53,7 +54,7 @@ def _details_in_common(estimates: list[Estimate]) -> list[Detail]:
     """For each component, the caveats that it has in any implicate, and its least degrees of freedom."""
     by_component = zip(*(each._listed_details() for each in estimates), strict=True)
     return [
-        Detail(each_once(*(detail.caveats for detail in details)), freedom=min(detail.freedom for detail in details))
+        Detail(each_once(*(detail.caveats for detail in details)), freedom=least([each.freedom for each in details]))
         for details in by_component
     ]
 

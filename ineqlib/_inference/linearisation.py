@@ -7,8 +7,17 @@ import numpy as np
 from .._distributions.arrays import Array, Positions
 from .._distributions.sample import Sample
 from .._measures.linear import Linear
-from . import clusters
-from .caveats import FOLDED, HEAVY_TAIL, LEAST_FREEDOM, LEAST_ROWS, SMALL_GROUP, each_once, rests_on_few_rows
+from . import clusters, freedom
+from .caveats import (
+    FOLDED,
+    HEAVY_TAIL,
+    LEAST_FREEDOM,
+    LEAST_ROWS,
+    SMALL_GROUP,
+    THINLY_SPREAD,
+    each_once,
+    rests_on_few_rows,
+)
 from .design import Design
 from .uncertain import Detail, Estimate, assembled
 
@@ -38,7 +47,7 @@ class Linearisation:
         supports = [self._own, *(support(rows, self.design) for rows in groups)]
         heavy = [HEAVY_TAIL] if rests_on_few_rows(contributions) else []
         caveats = each_once(heavy, statistic.caveats, *(each.caveats for each in supports))
-        detail = Detail(caveats, freedom=min(each.freedom for each in supports))
+        detail = Detail(caveats, freedom=freedom.least([each.freedom for each in supports[1:] or supports]))
         return Estimate(statistic.value, {self.design: ("linearization", terms)}, _details=detail)
 
     def vector(self, value: Array, components: Callable[[], Iterable[Linear | Estimate]]) -> Estimate:
@@ -54,12 +63,13 @@ class Linearisation:
 
 def support(rows: Positions, design: Design) -> Detail:
     """The degrees of freedom of some rows of a design, at least one; and a caveat if they are a small part."""
-    if rows.size == design._scheme.size:
-        return Detail()
-    freedom = design._scheme.freedom_of(rows)
-    is_part = rows.size < 0.9 * design._scheme.size  # and not the whole, less some rows that were dropped
-    is_small = is_part and (freedom < min(LEAST_FREEDOM, design.degrees_of_freedom) or rows.size < LEAST_ROWS)
-    return Detail((SMALL_GROUP,) if is_small else (), freedom=max(freedom, 1))
+    own = freedom.of_domain(rows, design)
+    if rows.size >= 0.9 * design._scheme.size:  # the whole, less some rows that were dropped
+        return Detail(freedom=own)
+    few_degrees = own.degrees < min(LEAST_FREEDOM, design.degrees_of_freedom)
+    if few_degrees and own.clusters.bit_count() > 3 * own.degrees:
+        return Detail((THINLY_SPREAD,), freedom=own)
+    return Detail((SMALL_GROUP,) if few_degrees or rows.size < LEAST_ROWS else (), freedom=own)
 
 
 def noting_folded(found: Estimate, design: Design) -> Estimate:

@@ -11,14 +11,15 @@ import scipy
 
 from .._distributions.arrays import Array
 from .._distributions.sample import Sample
+from .design import Design
 from .uncertain import TABULATED, Estimate, assembled
 
 
-def as_proportions(found: Estimate, which: Any, sample: Sample, implicates: int) -> Estimate:
+def as_proportions(found: Estimate, which: Any, sample: Sample, design: Design) -> Estimate:
     """The estimate with such limits on the components for which `which` is true."""
     if not (np.any(which) and found._deviations):
         return found
-    rows, effective_rows = (size / max(implicates, 1) for size in (sample.size, sample.effective_size))
+    rows, effective_rows = sample.size / max(design.implicates, 1), design._effective_size(sample)
     chosen = np.broadcast_to(which, np.shape(found.value)).flat
     cells = zip(found._cells(), chosen, strict=True)
     parts = [_as_proportion(cell, rows, effective_rows) if is_one else cell for cell, is_one in cells]
@@ -30,7 +31,8 @@ def _as_proportion(found: Estimate, rows: float, effective_rows: float) -> Estim
         raise ValueError(f"the measure is declared a proportion, but its value is {found.value:g}")
     p, se = float(np.clip(found.value, 0, 1)), found.se
     nobody_or_all = p * (1 - p) < 1e-12
-    if np.isnan(se) or (se < 1e-12 and not nobody_or_all):  # unknown, or fixed by the design
+    is_certain = np.isinf(effective_rows) if nobody_or_all else se < 1e-12  # as in a census
+    if np.isnan(se) or is_certain:
         return found
 
     # With nobody or everybody counted, the error says nothing of the precision, and Kish's size stands in.
@@ -45,7 +47,8 @@ def _as_proportion(found: Estimate, rows: float, effective_rows: float) -> Estim
     else:
         lower, upper = p - (p - lower) * (p - own_lower) / (t * se), p + (upper - p) * (own_upper - p) / (t * se)
     lower, upper = np.minimum.accumulate(lower), np.maximum.accumulate(upper)  # a higher level is never narrower
-    return found._with_limits(np.clip(lower, 0, found.value), np.clip(upper, found.value, 1))
+    # A difference takes the linearised interval, unless that would treat a group with nobody poor as certain.
+    return found._with_limits(np.clip(lower, 0, found.value), np.clip(upper, found.value, 1), alone=not nobody_or_all)
 
 
 def _student(freedom: float) -> Array:

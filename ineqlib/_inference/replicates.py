@@ -37,10 +37,17 @@ class Replicates:
         """Whether nothing shows how much these rows would vary."""
         return rows.size == 1
 
-    def freedom_of(self, rows: Positions) -> int:
-        """The degrees of freedom of a domain: no more than its clusters less one."""
-        own = np.count_nonzero(np.bincount(self._clusters[rows]))
-        return min(int(own) - 1, self.degrees_of_freedom) if own <= self._clusters.max() else self.degrees_of_freedom
+    def clusters_with(self, rows: Positions) -> Any:
+        """For each cluster, whether it holds any of these rows."""
+        return np.bincount(self._clusters[rows], minlength=self._clusters.max() + 1) > 0
+
+    def strata_among(self, chosen: Any) -> int:  # noqa: ARG002
+        """Replicate weights do not show their strata, and count as one."""
+        return 1
+
+    def unsampled(self, rows: Positions) -> Array:
+        """Nor do they show a sampling fraction."""
+        return np.ones(rows.size)
 
     @cached_property
     def _clusters(self) -> Positions:

@@ -8,7 +8,7 @@ import scipy
 from .._distributions.arrays import Array
 from .._distributions.sample import Sample, selected
 from .._measures.linear import Linear
-from .caveats import HEAVY_TAIL, few_rows
+from .caveats import HEAVY_TAIL, NOT_STUDENTISED, few_rows
 from .clusters import Clusters
 from .design import Design
 from .profiles import Joined
@@ -16,6 +16,8 @@ from .replicates import Replicates
 from .uncertain import Estimate, assembled
 
 Statistic = Callable[[Sample], Array]
+
+_LEAST_FREEDOM = 10  # with fewer, replicates are too much alike to show the spread of t
 
 
 def by_replicates(statistic: Statistic, value: Array, sample: Sample, design: Design) -> Estimate:
@@ -67,7 +69,7 @@ def heavy_at_the_top(statistic: Statistic, found: Estimate, sample: Sample) -> d
 
 def can_studentise(design: Design) -> bool:
     """Whether a design allows the studentised bootstrap."""
-    return not design.implicates and isinstance(design._scheme, Clusters) and design._scheme.can_studentise
+    return not design.implicates and isinstance(design._scheme, Clusters) and design._scheme.can_studentise()
 
 
 def studentised(
@@ -83,11 +85,13 @@ def studentised(
     scheme = design._scheme
     if not linear._deviations or not isinstance(scheme, Clusters):
         return linear
+    placed = design._placed(sample)
+    if np.max(linear.degrees_of_freedom) < _LEAST_FREEDOM or not scheme.can_studentise(placed):
+        return linear._noting(dict.fromkeys(range(np.size(linear.value)), NOT_STUDENTISED))
 
     def by_component(rows: Sample) -> list[Array]:
         return [statistic.centred(rows) * rows.weights for statistic in influence(rows)]
 
-    placed = design._placed(sample)
     fixed = np.array([scheme.variance_of_small_strata(placed, each) for each in by_component(sample)])
 
     def pivot(multipliers: Array) -> Array:
@@ -109,6 +113,8 @@ def _with_pivots(linear: Estimate, pivots: Array) -> Estimate:
     """Put the bootstrap's quantiles in the place of Student's. Beyond the last, they grow in proportion."""
     if not linear.se > 0:
         return linear
+    if linear.degrees_of_freedom < _LEAST_FREEDOM:  # a small group's cell in a table
+        return linear._noting({0: NOT_STUDENTISED})
     students = scipy.special.stdtrit(linear.degrees_of_freedom, np.arange(1, pivots.size + 1) / (pivots.size + 1))
     usual, found = (np.concatenate([[1e3 * t[0]], t, [1e3 * t[-1]]]) for t in (students, -pivots[::-1]))
     return linear._bent(Joined(linear.value + linear.se * usual, linear.value + linear.se * found))

@@ -15,7 +15,9 @@ import scipy
 from .._distributions.arrays import Array, Values, like_input
 from .._distributions.display import html_notes, html_table, readable
 from .._distributions.sample import ROUNDING
+from . import freedom
 from .caveats import each_once
+from .freedom import WHOLE_DESIGN, Freedom
 from .names import RANKS, about, as_vector, component_names, locate, match, mismatch
 from .profiles import MOST_INPUTS, Deviations, Joined, Normal, Operation, Profile, Reach, Steps, inputs
 
@@ -24,13 +26,22 @@ from .profiles import MOST_INPUTS, Deviations, Joined, Normal, Operation, Profil
 class Detail:
     """What a component has beyond its terms.
 
-    These are its caveats, its formula if its interval is not Student's, and its degrees of freedom if it rests on
-    only some of its design's clusters.
+    Attributes
+    ----------
+    caveats
+    profile
+        Its formula, if its interval is not Student's.
+    freedom
+        Its degrees of freedom, if it rests on only some of its design's clusters.
+    alone
+        A formula that serves in the place of `profile` until the component is combined with another estimate.
+        A proportion has one, since Korn and Graubard's limits hold for its multiples but not for a difference.
     """
 
     caveats: tuple[str, ...] = ()
     profile: Profile = ()
-    freedom: float = np.inf
+    freedom: Freedom = WHOLE_DESIGN
+    alone: Profile = ()
 
 
 _PLAIN = Detail()
@@ -88,15 +99,15 @@ class Estimate:
 
     @property
     def degrees_of_freedom(self) -> Values:
-        """Those of the design, or of a domain's own part of it; the smallest if estimates were combined.
+        """Those of the design, or of a domain's own part of it; Satterthwaite's if domains were combined.
 
         A vector has one for each component if they differ, as they do among groups and with implicates.
         """
-        own = np.reshape([detail.freedom for detail in self._listed_details()], np.shape(self.value))
-        each = [design._freedom(terms, own) for design, (_, terms) in self._deviations.items()]
-        freedom = reduce(np.minimum, each) if each else np.zeros(1)
-        freedom = freedom if (freedom % 1).any() else freedom.astype(int)
-        return freedom.min().item() if freedom.min() == freedom.max() else freedom
+        own = np.reshape([detail.freedom.degrees for detail in self._listed_details()], np.shape(self.value))
+        each = [freedom.of_estimate(own, design, terms) for design, (_, terms) in self._deviations.items()]
+        degrees = reduce(np.minimum, each) if each else np.zeros(1)
+        degrees = degrees if (degrees % 1).any() else degrees.astype(int)
+        return degrees.min().item() if degrees.min() == degrees.max() else degrees
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -132,8 +143,8 @@ class Estimate:
     def _reaches(self, errors: Any) -> Iterator[tuple[Any, Reach]]:
         """The components that have a formula and a known error."""
         for at, detail in np.ndenumerate(self._details) if self._details is not None else ():
-            if detail.profile and np.isfinite(np.asarray(errors)[at]):
-                yield at, Reach(detail.profile, self._take(at)._deviations)
+            if (profile := detail.alone or detail.profile) and np.isfinite(np.asarray(errors)[at]):
+                yield at, Reach(profile, self._take(at)._deviations)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """A row for each component, with the columns estimate, se, lower and upper."""
@@ -157,13 +168,14 @@ class Estimate:
 
         It takes next to no memory. In arithmetic it counts as independent of every other estimate.
         """
-        value, caveats = float(self), Detail(self.caveats)
+        value, (own,) = float(self), self._listed_details()
         if np.isnan(self.se):
-            return Estimate(value, _details=caveats)
-        apart = copy.copy(next(iter(self._deviations)))
-        apart.degrees_of_freedom, apart.implicates = self.degrees_of_freedom, 0
-        found = Estimate(value, {apart: ("linearization", np.array([self.se]))}, _details=caveats)
-        if not self._listed_details()[0].profile:
+            return Estimate(value, _details=Detail(own.caveats))
+        apart = copy.copy(min(self._deviations, key=lambda design: design.degrees_of_freedom))
+        apart.implicates = 0
+        detail = Detail(own.caveats, freedom=Freedom(self.degrees_of_freedom))
+        found = Estimate(value, {apart: ("linearization", np.array([self.se]))}, _details=detail)
+        if not (own.profile or own.alone):
             return found
         return found._with_limits(*np.transpose([self.interval(level) for level in TABULATED]))
 
@@ -196,6 +208,22 @@ class Estimate:
         details = [Detail(theirs.caveats, freedom=theirs.freedom) for theirs in other._listed_details()]
         return Estimate(self.value, self._deviations, names=self.names, _details=details)
 
+    def _plus_error(self, error: "Estimate") -> "Estimate":
+        """The estimate with the further error of something that it rests on. That gives it no more freedom."""
+        total: Estimate = self + error
+        details = [
+            replace(joint, freedom=replace(own.freedom, degrees=min(own.freedom.degrees, joint.freedom.degrees)))
+            for own, joint in zip(self._listed_details(), total._listed_details(), strict=True)
+        ]
+        return Estimate(total.value, total._deviations, names=total.names, _details=details)
+
+    def _variance(self) -> float:
+        """A single estimate's variance. Where nobody is poor that is zero, and the one that its limits imply serves."""
+        if (se := self.se) != 0 or not self._listed_details()[0].profile:
+            return float(se**2)
+        lower, upper = self.interval()
+        return float(((upper - lower) / scipy.special.stdtrit(self.degrees_of_freedom, 0.975)) ** 2)
+
     def _formula(self) -> Profile:
         """A single estimate as a formula."""
         plain = Normal(self.value, self._deviations) if self._deviations else self.value
@@ -203,19 +231,21 @@ class Estimate:
 
     def _bent(self, function: Steps | Joined) -> "Estimate":
         """A single estimate with the same value and error, whose limits pass through a function."""
-        return self._with_formula(*self._formula(), function)
+        alone = self._listed_details()[0].alone
+        return self._with_detail(profile=(*self._formula(), function), alone=alone and (*alone, function))
 
-    def _with_limits(self, lower: Array, upper: Array) -> "Estimate":
-        """A single estimate with the same value and error, and with these limits at the levels `TABULATED`."""
+    def _with_limits(self, lower: Array, upper: Array, *, alone: bool = False) -> "Estimate":
+        """A single estimate with these limits at the levels `TABULATED`; if so asked, only while it stands alone."""
         t = scipy.special.stdtrit(self.degrees_of_freedom, (1 + TABULATED) / 2)
         limits = np.concatenate([lower[::-1], [self.value], upper])
         # Where the error is zero the limits still need something to move with, which nothing else shares.
         unshared: Any = {object(): ("", np.ones(1))}
         error, unit = (self._deviations, self.se) if self.se > 0 else (unshared, 1)
-        return self._with_formula(Normal(0, error), Joined(unit * np.concatenate([-t[::-1], [0], t]), limits))
+        formula = Normal(0, error), Joined(unit * np.concatenate([-t[::-1], [0], t]), limits)
+        return self._with_detail(alone=formula) if alone else self._with_detail(profile=formula)
 
-    def _with_formula(self, *profile: Any) -> "Estimate":
-        return Estimate(self.value, self._deviations, _details=replace(self._listed_details()[0], profile=profile))
+    def _with_detail(self, **changes: Any) -> "Estimate":
+        return Estimate(self.value, self._deviations, _details=replace(self._listed_details()[0], **changes))
 
     def _through(self, function: Steps | Joined, slope: float | None = None) -> "Estimate":
         """A function of a single estimate. Its standard error takes the slope across the 95% interval."""
@@ -434,7 +464,7 @@ def _delta_method(operation: Operation, left: Any, right: Any) -> Estimate:
     a, b = np.asarray(left.value), np.asarray(right.value)
     with np.errstate(divide="ignore", invalid="ignore"):
         value = operation(a, b)
-        if operation is operator.sub and all(uncertain):
+        if operation is operator.sub:
             # Paired estimates that differ by rounding alone have an error as small, and would test as different.
             value = np.where(np.abs(value) < ROUNDING * np.abs(a), 0.0, value)
         joint: Deviations = {}
@@ -446,23 +476,40 @@ def _delta_method(operation: Operation, left: Any, right: Any) -> Estimate:
                 if own_method != method:
                     raise ValueError(f"estimates on one design must share a method, not {own_method} and {method}")
                 joint[design] = method, own_terms + np.broadcast_to(slope, np.shape(value))[..., None] * terms
-    return Estimate(value, joint, names=names, _details=_joint_details(operation, left, right, value))
-
-
-def _joint_details(operation: Operation, left: Estimate, right: Estimate, value: Array) -> list[Detail] | None:
-    """Each component of a result has both operands' caveats, the smaller freedom, and a formula if either has one."""
     if left._details is None and right._details is None:
-        return None
-    details = []
-    for at in np.ndindex(np.shape(value)):
-        first, second = (each._take(at) if np.ndim(each.value) else each for each in (left, right))
-        profile: Profile = ()
-        if any(each._listed_details()[0].profile for each in (first, second)):
-            profile = (*first._formula(), *second._formula(), operation)
-        profile *= len(inputs(profile)) <= MOST_INPUTS
-        freedom = min(each._listed_details()[0].freedom for each in (first, second))
-        details.append(Detail(each_once(first.caveats, second.caveats), profile, freedom))
-    return details
+        return Estimate(value, joint, names=names)
+    result = Estimate(value, joint)
+    details = [
+        _joint_detail(operation, *(each._take(at) if np.ndim(each.value) else each for each in (left, right, result)))
+        for at in np.ndindex(np.shape(value))
+    ]
+    return Estimate(value, joint, names=names, _details=details)
+
+
+def _joint_detail(operation: Operation, left: Estimate, right: Estimate, result: Estimate) -> Detail:
+    """The caveats, formulas and freedom of the result of an operation on two single numbers."""
+    (first,), (second,) = left._listed_details(), right._listed_details()
+    if operation is operator.mul and any(each.value == 0 and not each._deviations for each in (left, right)):
+        return _PLAIN
+    if left._deviations and right._deviations:
+        with np.errstate(all="ignore"):
+            slopes = _slopes(operation, np.asarray(left.value), np.asarray(right.value))
+            variances = slopes[0] ** 2 * left._variance(), slopes[1] ** 2 * right._variance()
+        total = result.se**2 if left.se and right.se else sum(variances)
+        each = freedom.within(first.freedom, left._deviations), freedom.within(second.freedom, right._deviations)
+        joint = freedom.of_sum(*each, variances, total, paired=bool(left._deviations.keys() & right._deviations.keys()))
+        one_is_certain = 0 in variances
+    else:
+        joint, one_is_certain = (first if left._deviations else second).freedom, True
+
+    profile: Profile = ()
+    alone: Profile = ()
+    if first.profile or second.profile:
+        profile = (*left._formula(), *right._formula(), operation)
+    if one_is_certain and (first.alone or second.alone):
+        alone = (*(first.alone or left._formula()), *(second.alone or right._formula()), operation)
+    profile, alone = (each if len(inputs(each)) <= MOST_INPUTS else () for each in (profile, alone))
+    return Detail(each_once(first.caveats, second.caveats), profile, joint, alone)
 
 
 def _as_estimate(operand: Any) -> Estimate:

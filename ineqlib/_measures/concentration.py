@@ -6,7 +6,7 @@ import numpy as np
 
 from .._distributions.arrays import Array, Values, like_input, running_sum, shares
 from .._distributions.base import positive_mean
-from .._distributions.sample import Sample, rows_with, share_before, sorted_by
+from .._distributions.sample import ROUNDING, Sample, rows_with, share_before, sorted_by
 from .linear import Linear, mean_income
 from .measure import measure
 from .preferences import GINI, Preference, checked
@@ -101,6 +101,8 @@ def concentration(x: Sample, ranked_by: Array, preference: Preference = GINI, *,
     -0.5
     """
     loss = _ranked(x, ranked_by).loss(preference)
+    if abs(loss) < ROUNDING * abs(x.mean):  # as for a flat benefit, whose rounding would test as real
+        loss = 0.0
     return loss if absolute else loss / positive_mean(x)
 
 

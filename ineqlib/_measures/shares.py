@@ -1,6 +1,5 @@
 """Means, quantiles and income shares: the figures that survey agencies publish."""
 
-from contextlib import suppress
 from typing import Any, Unpack
 
 import numpy as np
@@ -8,23 +7,12 @@ import numpy as np
 from .._distributions.arrays import Values, floats, like_input, whole
 from .._distributions.base import Distribution, about_negatives, positive_mean
 from .._distributions.cleaning import Cleaning
-from .._distributions.sample import ROUNDING, Sample
+from .._distributions.sample import ROUNDING, Sample, is_indicator
 from .linear import Linear, gap_below, mean_income, share_up_to
-from .measure import Cuts, Density, Options, at_cuts, measure
+from .measure import Cuts, Density, at_cuts, measure
 
 
-def _is_indicator(x: Sample, _: Options) -> bool:
-    """Whether the values are all 0 or 1, in a domain's population as well, so that their mean is a proportion."""
-
-    def is_binary(sample: Sample) -> bool:
-        return bool(sample.incomes[-1] <= 1 and np.isin(sample.incomes, (0, 1)).all())
-
-    with suppress(ValueError):  # values may be missing outside the domain
-        return is_binary(x) and is_binary(x.population)
-    return True
-
-
-@measure(proportion=_is_indicator)
+@measure(proportion=lambda x, _: is_indicator(x))
 def mean(x: Distribution) -> float:
     """Mean income. Of values that are true or false, or 1 or 0, it is the proportion that is true.
 

@@ -133,3 +133,12 @@ def test_spains_social_transfers_in_2019(raw, monkeypatch):
     assert split.value[:3] == approx([0.035795, 0.050060, 0.014264], abs=1e-6)
     assert split.se == approx([0.0014, 0.0018, 0.0009, 0.020], rel=0.1)  # a bootstrap that ignores the clusters
     assert survey.estimate(iq.concentration, after - before, ranked_by=before).value == approx(-0.298552, abs=1e-6)
+
+
+def test_a_flat_benefit_favours_nobody():
+    row = np.arange(1200)
+    design, incomes = iq.Design(1.1 + row % 7, clusters=row // 5), 1.7 + row * 37 % 1200
+    for benefit in (np.full(1200, 100.0), (incomes + 100.1) - incomes):
+        found = iq.estimate(iq.concentration, benefit, design, ranked_by=incomes)
+        assert (found.value, found.p_value) == (0, 1)
+        assert (iq.estimate(iq.concentration_curve, benefit, design, ranked_by=incomes, p=0.3) - 0.3).p_value == 1

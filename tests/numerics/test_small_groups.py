@@ -8,7 +8,7 @@ from pytest import approx
 from scipy import stats
 
 import ineqlib as iq
-from ineqlib._inference.caveats import FEW_POOR, SMALL_GROUP
+from ineqlib._inference.caveats import FEW_POOR, NOT_STUDENTISED, SMALL_GROUP, THINLY_SPREAD
 
 ROW = np.arange(2000)
 CLUSTER, STRATUM = ROW // 5, ROW // 100
@@ -42,12 +42,42 @@ def test_a_domain_in_three_clusters_has_the_limits_of_rs_survey():
 def test_each_group_has_its_own_clusters_less_their_strata(measure, options):
     found = iq.estimate(measure, X, DESIGN, by=np.where(CLUSTER < 30, "near", "far"), **options)
     assert found.degrees_of_freedom.tolist() == [370 - 19, 30 - 2]
-    assert (found["far"] - found["near"]).degrees_of_freedom == 28
+    assert 28 <= (found["far"] - found["near"]).degrees_of_freedom <= 351 + 28
     assert [SMALL_GROUP in each.caveats for each in found] == [False, True]
 
 
 def test_a_domain_with_one_cluster_in_each_of_its_strata_keeps_one_degree_of_freedom():
-    assert iq.estimate(iq.mean, X, DESIGN, domain=CLUSTER % 20 == 0).degrees_of_freedom == 1
+    found = iq.estimate(iq.mean, X, DESIGN, domain=CLUSTER % 20 == 0)
+    assert (found.degrees_of_freedom, found.caveats) == (1, (THINLY_SPREAD,))
+
+
+def test_the_studentised_bootstrap_gives_way_to_linearisation_in_a_few_clusters():
+    usual, found = (iq.estimate(iq.mean, X, DESIGN, domain=EAST, method=each) for each in (None, "studentized"))
+    assert found.interval() == usual.interval() and found.caveats == (SMALL_GROUP, NOT_STUDENTISED)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-100, 1e100])
+def test_a_difference_of_separate_domains_is_welchs_test(unit):
+    design = iq.Design(np.ones(2000), strata=np.digitize(ROW, [4, 11]))
+    first, second, _ = iq.estimate(iq.mean, unit * X, design, by=np.digitize(ROW, [4, 11]))
+    welch = stats.ttest_ind(X[:4], X[4:11], equal_var=False)
+    for gap in (first - second, first.unpaired() - second.unpaired()):
+        assert (gap.degrees_of_freedom, gap.p_value) == approx((welch.df, welch.pvalue))
+
+
+def test_estimates_on_the_same_clusters_gain_no_freedom_from_each_other():
+    men, women = iq.estimate(iq.mean, X, DESIGN, domain=EAST, by=ROW % 2)
+    assert [each.degrees_of_freedom for each in (men - women, men + women, men + men)] == [2, 2, 2]
+    assert iq.estimate(iq.mean, X, DESIGN, by=CLUSTER % 4).sum().degrees_of_freedom <= DESIGN.degrees_of_freedom
+
+
+@pytest.mark.parametrize(("measure", "options"), [(iq.mean, {}), (iq.poverty_rate, {"line": 15_000})])
+def test_a_part_counts_for_the_freedom_by_what_it_adds(measure, options):
+    rest, tiny = iq.estimate(measure, X, DESIGN, by=EAST, **options)
+    same = rest + 0 * tiny
+    assert same.interval() == approx(rest.interval())
+    assert (same.degrees_of_freedom, same.caveats) == (rest.degrees_of_freedom, rest.caveats)
+    assert (0.999 * rest + 0.001 * tiny).degrees_of_freedom > 350 and (rest - tiny).degrees_of_freedom < 4
 
 
 def test_a_cell_of_a_decomposition_has_the_freedom_of_its_groups():
@@ -93,6 +123,32 @@ def test_a_group_with_nobody_or_everybody_poor_has_the_exact_binomial_limit():
     assert rates[False].apply(np.sqrt).interval() == approx(np.sqrt(rates[False].interval()))
     gap = rates[True] - rates[False]
     assert gap.interval()[0] < 1 == gap.interval()[1] and gap.p_value < 1e-6
+
+
+def test_a_difference_from_a_group_with_nobody_poor_keeps_that_groups_limit():
+    rest, east = iq.estimate(iq.poverty_rate, np.where(EAST, 10**5, X), DESIGN, by=EAST, line=6000)
+    assert (east - rest).interval()[1] == approx(east.interval()[1] - rest.value, rel=0.01)
+
+
+def test_a_paired_difference_of_two_rates_is_the_paired_t_test():
+    incomes, design = np.arange(1, 1001), iq.Design(np.ones(1000))
+    before, after = (100 * iq.estimate(iq.poverty_rate, incomes, design, line=line) for line in (100.5, 95.5))
+    paired = stats.ttest_rel(100.0 * (incomes < 100.5), 100.0 * (incomes < 95.5))
+    assert (before - after).interval() == approx(tuple(paired.confidence_interval()))
+    assert (before - after).p_value == approx(paired.pvalue)
+
+
+@pytest.mark.parametrize(("sampled", "upper"), [(1, 0), (0.9, 1 - 0.025 ** (1 / 1000))])
+def test_the_limit_for_nobody_poor_shrinks_with_the_part_that_was_not_sampled(sampled, upper):
+    found = iq.estimate(iq.poverty_rate, X[:100], iq.Design(np.ones(100), fpc=sampled), line=1)
+    assert found.interval() == approx((0, upper))
+
+
+def test_zeros_are_an_amount_and_a_column_that_is_never_true_is_a_proportion():
+    design = iq.Design(np.ones(100))
+    assert iq.estimate(iq.mean, np.zeros(100), design).interval() == (0, 0)
+    for never in (np.zeros(100, dtype=bool), [False] * 100, pd.Series([False] * 100, dtype="boolean")):
+        assert iq.estimate(iq.mean, never, design).interval() == approx((0, 1 - 0.025 ** (1 / 100)))
 
 
 def test_one_poor_household_in_sixty():

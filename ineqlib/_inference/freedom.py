@@ -1,0 +1,79 @@
+"""Degrees of freedom: those of a domain, of arithmetic on estimates, and of imputed data. All are decided here.
+
+They say how many independent clusters stand behind a standard error, and so which Student's t gives its interval.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from .._distributions.arrays import Array, Positions
+from .design import Design
+
+
+@dataclass(frozen=True)
+class Freedom:
+    """The degrees of freedom that some rows leave, and their clusters as one bit each. By default, a whole design's."""
+
+    degrees: float = np.inf
+    clusters: int = field(default=-1, repr=False)
+
+
+WHOLE_DESIGN = Freedom()
+
+
+def of_domain(rows: Positions, design: Design) -> Freedom:
+    """The clusters in which a domain has rows, less their strata, as in R's survey package; but at least one."""
+    scheme = design._scheme
+    if rows.size == scheme.size:
+        return WHOLE_DESIGN
+    has_rows = scheme.clusters_with(rows)
+    if has_rows.all():
+        return WHOLE_DESIGN
+    degrees = int(np.count_nonzero(has_rows)) - scheme.strata_among(has_rows)
+    return Freedom(max(degrees, 1), int.from_bytes(np.packbits(has_rows).tobytes(), "little"))
+
+
+def least(parts: Sequence[Freedom]) -> Freedom:
+    """That of one statistic of several groups, or of several implicates: the smallest of theirs."""
+    return Freedom(min(each.degrees for each in parts), reduce(or_, (each.clusters for each in parts)))
+
+
+def of_sum(first: Freedom, second: Freedom, variances: tuple[float, float], total: float, *, paired: bool) -> Freedom:
+    """That of a sum of two parts with these variances, whose own variance is `total`, after Satterthwaite (1946).
+
+    Each part counts by its variance, so one that adds nothing changes nothing. Only parts that share no cluster
+    can have more together than the better of them has alone.
+    """
+    both = least([first, second])
+    if not (0 < sum(variances) < np.inf and np.isfinite(total)):
+        return both
+    if 0 in variances:
+        return second if variances[0] == 0 else first
+    share, of_total = variances[0] / sum(variances), total / sum(variances)
+    degrees = of_total**2 / (share**2 / first.degrees + (1 - share) ** 2 / second.degrees)
+    overlap = paired and first.clusters & second.clusters
+    most = max(first.degrees, second.degrees) if overlap else first.degrees + second.degrees
+    return Freedom(min(max(degrees, both.degrees), most), both.clusters)
+
+
+def within(own: Freedom, designs: Iterable[Design]) -> Freedom:
+    """No more than any of the designs has."""
+    return Freedom(max(min([own.degrees, *(design.degrees_of_freedom for design in designs)]), 1), own.clusters)
+
+
+def of_estimate(own: Array, design: Design, terms: Array) -> Array:
+    """What an interval uses: no more than the design has, and with implicates Barnard and Rubin's (1999).
+
+    The terms of the variance between the implicates come last.
+    """
+    complete, count = np.minimum(design.degrees_of_freedom, own), design.implicates
+    if not count or design.degrees_of_freedom < 1:
+        return complete
+    total, between = np.square(terms).sum(axis=-1), np.square(terms[..., -count:]).sum(axis=-1)
+    imputed = between / np.where(total > 0, total, 1)
+    observed = np.maximum((complete + 1) / (complete + 3) * complete * (1 - imputed), 1)
+    return np.maximum(1 / (imputed**2 / (count - 1) + 1 / observed), 1)
