@@ -37,7 +37,7 @@ def test_a_users_groups_are_ranked_and_bounded(own):
 
 def test_a_users_report_speaks_of_their_table_alone(own):
     run = own(MEANS)
-    assert "groups.csv: 3 countries." in run.text
+    assert "groups.csv we have 3 countries." in run.text
     assert "one currency" in run.text
     assert not re.search(r"2019|purchasing|Dagum curve", run.text)
     assert {data["name"] for data in run.all("data")} == {"groups.csv"}
@@ -72,7 +72,7 @@ def test_a_users_years_are_chosen_and_named(own):
     years = {"A": 1990, "B": 1991, "C": 1980}
     run = own(MEANS, years=years, year=1990)
     assert run.all("title")[0]["text"].endswith("2 countries, 1990 to 1991")
-    assert "Left out for want of such a survey: C." in run.text
+    assert "It has no such survey for C." in run.text
     with pytest.raises(MissingData, match=r"covers 1980 to 1991\. Change year"):
         own(MEANS, years=years)
 

@@ -106,7 +106,7 @@ def test_too_few_trials_convict_nobody(theory, seed):
 def test_breaking_a_measure_flips_the_verdicts_that_rest_on_it(example, measure, flipped, kept, monkeypatch):
     original = getattr(iq, measure)
     monkeypatch.setattr(iq, measure, lambda *values, **options: 1.05 * original(*values, **options))
-    broken = Run("pareto_review", until="The last conclusion")
+    broken = Run("pareto_review", until="Does Pareto")
     assert {(example.verdicts[name], broken.verdicts[name]) for name in flipped} == {("reproduced", "erratum")}
     assert example.verdicts[kept] == broken.verdicts[kept] == "reproduced"
     assert "comes out exactly" not in broken.text
@@ -115,7 +115,7 @@ def test_breaking_a_measure_flips_the_verdicts_that_rest_on_it(example, measure,
 def test_an_improvement_that_ignores_its_rivals_fails_the_control(monkeypatch):
     original = iq.pareto_improvement
     monkeypatch.setattr(iq, "pareto_improvement", lambda after, before, **_: original(after, before))
-    assert Run("pareto_review", until="The last conclusion").verdicts["example2.any"] == "erratum"
+    assert Run("pareto_review", until="Does Pareto").verdicts["example2.any"] == "erratum"
 
 
 def test_a_false_lemma_topples_its_conclusion():
@@ -138,7 +138,7 @@ def test_the_study_says_what_happened_to_any_incomes_and_grades_nothing(before, 
     run = Run("pareto", before=before, after=after)
     first, second = (finding["text"] for finding in run.all("finding"))
     assert pareto in first
-    assert f"The Gini index {gini}" in second
+    assert f"the Gini index {gini}" in second
     assert "francs" not in run.text
     assert not run.claims
 

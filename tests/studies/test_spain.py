@@ -43,6 +43,7 @@ def test_it_grades_nothing():
 def test_the_findings_give_the_direction_and_every_test(study):
     unsmoothed_first = r"Spain rose from 2009 to 2013.*not statistically significant \(p = 0.055.*smoothed.*p = 0.041"
     assert re.search(unsmoothed_first, main_finding(study))
+    assert "fell by 20.9% in the poorest sixth, and fell by 13.2% in the richest" in study.text
     assert (study.tables["choices"].p[:11] < 0.05).sum() == 5
     assert re.search("poorest sixth's.* fell, a change that is stat.*richest sixth's.* rose, .* is not", study.text)
 
@@ -223,7 +224,7 @@ def test_a_foreign_survey_has_its_own_name_years_and_figures(tmp_path, stacked):
     run = Run("spain", survey=survey)
     assert re.search("inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
     assert (run.figures["lorenz_gap"].axes[0].lines[0].get_ydata() > 0).all()
-    assert re.search("fell at some rank is not statistically.*rose at some rank is statistically", run.text)
+    assert re.search("to more inequality, is not statistically.*to less, is statistically", run.text)
     assert not re.search("Spain|ECV|euros|printed", run.text)
 
     write_survey(tmp_path / "plain")

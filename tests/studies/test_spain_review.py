@@ -74,7 +74,7 @@ def test_no_figure_or_sentence_counts_twice(review):
     summaries = {name for name in counted if name.startswith("summary")}
     assert summaries == {"summary.shift", "summary.poorest", "summary.lorenz"}
     assert "table41.growth_2009.identity" not in counted
-    assert "all 7 other figures match" in review.text
+    assert "all 7 other figures then match" in review.text
     assert "4 of 4 indices rise. We do not count V again" in review.text
     assert "33 of the 35 figures that the thesis derives" in review.text
 
@@ -151,7 +151,7 @@ def test_the_rise_is_reported_with_the_tests_that_fail(review):
         assert p[name] > 0.05
         assert f"p = {p[name]:.3f}" in reasons
     assert "under 5 of 11 ways" in reasons
-    assert reasons.index(f"{p['Gini: adults, all incomes']:.3f}") < reasons.index("On smoothed incomes")
+    assert reasons.index(f"{p['Gini: adults, all incomes']:.3f}") < reasons.index("For a smoothed distribution")
 
 
 def test_another_test_or_bandwidth_shows_both_figures_and_grades_nothing(review):
