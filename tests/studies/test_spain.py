@@ -41,11 +41,15 @@ def test_it_grades_nothing():
 
 
 def test_the_findings_give_the_direction_and_every_test(study):
-    unsmoothed_first = r"Spain rose from 2009 to 2013.*not statistically significant \(p = 0.055.*smoothed.*p = 0.041"
+    unsmoothed_first = (
+        r"Spain showed no clear change from 2009.*not statistically significant \(p = 0.055.*smoothed.*p = 0.041"
+    )
     assert re.search(unsmoothed_first, main_finding(study))
-    assert "fell by 20.9% in the poorest sixth, and fell by 13.2% in the richest" in study.text
+    assert re.search("by −20.9% .* in the poorest sixth, and by −13.2% .* in the richest", study.text)
     assert (study.tables["choices"].p[:11] < 0.05).sum() == 5
-    assert re.search("poorest sixth's.* fell, a change that is stat.*richest sixth's.* rose, .* is not", study.text)
+    assert re.search(
+        "poorest sixth's.* fell: the difference is stat.*richest sixth's share showed no clear", study.text
+    )
 
 
 def test_every_estimate_has_its_interval(study):
@@ -85,6 +89,7 @@ def test_the_conjecture_needs_the_files_and_the_printed_bandwidths_do_not(study)
     on_summaries = Run("spain", until="The equivalent line").tables["choices"].Choice.tolist()
     assert "Kernel, printed bandwidths" in on_summaries
     assert not [choice for choice in on_summaries if "Conjecture" in choice]
+    assert "The conjecture is the variant" in study.text
     assert study.tables["choices"].Choice.iloc[-1] == "Conjecture: unweighted kernel"
 
 
@@ -138,14 +143,14 @@ def test_dropped_incomes_are_counted():
 def test_later_waves_leave_no_stale_sentence():
     run = Run("spain", waves=[2013, 2019])
     assert not re.search(r"2009|Table 4", run.text + run.prose)
-    assert main_finding(run).startswith("In the survey, inequality in Spain fell from 2013 to 2019")
+    assert re.match("Inequality in Spain showed no clear change from 2013 to 2019.*0.335 to 0.325", main_finding(run))
 
 
 @pytest.mark.usefixtures("real")
 def test_a_wave_without_clusters_has_its_caveat_said_once():
     run = Run("spain", waves=[2019, 2022], population="persons", until="Does the method matter")
-    assert str(run.all("caveats")).count("no clusters") == 1
-    assert "no clusters" not in run.text
+    assert str(run.all("caveats")).count("sampled together") == 1
+    assert "sampled together" not in run.text
 
 
 def test_summaries_give_a_direction_and_no_test():
@@ -207,7 +212,7 @@ def test_a_slip_in_a_parameter_is_named(parameters, words):
 
 def test_it_runs_on_italys_summaries():
     run = Run("spain", survey="shiw")
-    assert main_finding(run).startswith("In the survey, inequality in Italy fell from 1998 to 2014")
+    assert main_finding(run).startswith("Inequality in Italy fell from 1998 to 2014")
     assert not re.search("Spain|ECV", run.text)
 
 
@@ -222,7 +227,7 @@ def test_it_runs_on_a_later_italian_wave(later, monkeypatch):
 def test_a_foreign_survey_has_its_own_name_years_and_figures(tmp_path, stacked):
     survey = write_survey(tmp_path / "mine", stacked=stacked)
     run = Run("spain", survey=survey)
-    assert re.search("inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
+    assert re.search("Inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
     assert (run.figures["lorenz_gap"].axes[0].lines[0].get_ydata() > 0).all()
     assert re.search("to more inequality, is not statistically.*to less, is statistically", run.text)
     assert not re.search("Spain|ECV|euros|printed", run.text)
@@ -241,7 +246,8 @@ def test_one_wave_without_regions_or_prices_says_what_is_left_out(tmp_path):
 
 def test_the_thesis_bandwidths_are_not_lent_to_another_survey_of_its_years(tmp_path):
     run = Run("spain", survey=write_survey(tmp_path, waves=(2009, 2013)), until="The equivalent line")
-    assert run.tables["bandwidths"]["Printed"].isna().all()
+    assert "Printed" not in run.tables["bandwidths"]
+    assert not re.search("printed|conjecture", run.text + run.prose)
     assert not run.tables["choices"].Choice.str.contains("printed|Conjecture").any()
 
 
@@ -252,5 +258,7 @@ def test_very_unequal_incomes_in_a_large_unit(tmp_path):
     run = Run("spain", survey=survey)
     gini, classes = run.scope["ginis"][2021].value, run.tables["classes"].set_index("Point")
     assert gini > 0.55
+    intercept = run.tables["lines"].set_index("Quantity")["2021"]["Intercept"]
+    assert intercept == pytest.approx(-8 / (9 * (1 - gini) ** 2) * (3 * gini - 1) / 2)  # as the text has it
     assert classes["2021, line"]["Share with zero or less"] == pytest.approx((3 * gini - 1) / 2)
     assert classes["2021, survey"]["Share with zero or less"] == 0
