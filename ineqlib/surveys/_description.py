@@ -39,7 +39,7 @@ def listed(items: Iterable[Any]) -> str:
 
 @dataclass
 class Request:
-    """What is to be loaded. `notices` has a sentence for each value that the survey could not meet."""
+    """What is to be loaded. `notices` has sentences on the values that the survey could not meet."""
 
     waves: list[Wave]
     population: str
@@ -49,6 +49,7 @@ class Request:
     price_year: Wave | None = None
     price_index: str = ""
     notices: list[str] = field(default_factory=list)
+    fallbacks: list[str] = field(default_factory=list)  # what replaces each default: "its latest wave (2022)"
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -59,6 +60,8 @@ class Description:
     ----------
     key, name, place, unit
         Such as "ecv", "ECV", "Spain" and "euros". The key is safe in a file's name.
+    label
+        The short name that stands before a wave in tables and sentences; by default the name up to its first comma.
     waves, breaks
         The waves at hand, oldest first, and the waves that start a new series.
     populations
@@ -82,6 +85,10 @@ class Description:
     benefit: str | None
     prices: pd.Series
     files: list[Path] = field(default_factory=list)
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        self.label = self.label or self.name.partition(",")[0]
 
     def __repr__(self) -> str:
         return f"Description({self.name!r}, waves {listed(self.waves)})"
@@ -112,6 +119,10 @@ class Description:
         """Whom the data at hand for a wave can count."""
         return self.populations
 
+    def _compared(self, real: dict[Wave, Survey]) -> dict[Wave, Survey]:
+        """Waves in real terms, with any warning that comes from setting them side by side."""
+        return real
+
     def _advice(self, wave: Wave) -> str:
         """How to get the files of an agency's wave."""
         command = f"`ineqlib fetch {self.key} {wave}`"
@@ -124,6 +135,8 @@ class Description:
         request.waves = self._settle_waves(request, as_waves(defaults.get("waves", defaults.get("wave"))))
         request.population = self._settle_population(request, defaults.get("population"))
         request.price_year = self._settle_prices(request, defaults.get("price_year"))
+        if request.fallbacks:
+            request.notices.insert(0, f"For {self.label} we fall back to {listed(request.fallbacks)}.")
         request.group = DEFAULT_GROUPING if str(request.group).lower() == DEFAULT_GROUPING else request.group or None
         if request.benefit == defaults.get("benefit"):
             request.benefit = None
@@ -141,10 +154,7 @@ class Description:
             advice = self._advice(lacking[0])
             raise MissingData(f"{self.name} has no wave {lacking[0]} at hand, only {listed(self.waves)}{advice}")
         latest = self.waves[-len(asked) :]
-        request.notices.append(
-            f"The default is {listed(asked)}, but {self.name} has no wave {lacking[0]}. "
-            f"So its latest {'wave is' if len(latest) == 1 else 'waves are'} used: {listed(latest)}."
-        )
+        request.fallbacks.append(f"its latest {'wave' if len(latest) == 1 else 'waves'} ({listed(latest)})")
         return latest
 
     def _settle_population(self, request: Request, default: str | None) -> str:
@@ -152,12 +162,16 @@ class Description:
         lacking = [wave for wave in request.waves if asked and asked not in self._populations_in(wave)]
         if not lacking:
             return asked or own
-        if asked not in self.populations and asked != default:
-            raise DataError(f"{self.name} has no population {asked!r}; it counts {' or '.join(self.populations)}")
-        reason = f"the data at hand for {self.name} {listed(lacking)} cannot count {asked}"
+        if asked not in self.populations:
+            if asked != default:
+                raise DataError(f"{self.name} has no population {asked!r}; it counts {' or '.join(self.populations)}")
+            request.fallbacks.append(f"its own population ({own})")
+            return own
+        reason = f"data at hand for {self.name} {listed(lacking)} cannot count {asked}"
         if asked != default:
-            raise MissingData(f"{reason}, only {listed(self._populations_in(lacking[0]))}{self._advice(lacking[0])}")
-        request.notices.append(f"The default population is {asked}, but {reason}. So {own} are counted.")
+            choices = listed(self._populations_in(lacking[0]))
+            raise MissingData(f"the {reason}, only {choices}{self._advice(lacking[0])}")
+        request.notices.append(f"The {reason}. So {own} are counted instead.")
         return own
 
     def _settle_prices(self, request: Request, default: Wave | None) -> Wave | None:
@@ -165,13 +179,13 @@ class Description:
         asked, notices = as_waves(request.price_year), request.notices
         years = as_waves(self.prices.index if self.files else sorted(prices(self.key, request.price_index).index))
         if request.price_index and self.files:
-            notices.append(f"{self.name} takes its prices from its survey file, and not from price_index.")
+            notices.append(f"{self.label} takes its prices from its survey file, and not from price_index.")
         if not years or not asked:
             return years[-1] if years else None
         year = asked[0]
         if year not in years and asked == as_waves(default):
-            notices.append(f"{self.name} has no prices for {year}, the default year. So those of {years[-1]} are used.")
+            request.fallbacks.append(f"its latest prices ({years[-1]})")
             return years[-1]
         if year not in years:
-            notices.append(f"{self.name} has no prices for the price_year {year}, only for {listed(years)}.")
+            notices.append(f"{self.label} has no prices for the price_year {year}, only for {listed(years)}.")
         return year

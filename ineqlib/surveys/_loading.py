@@ -75,7 +75,8 @@ def load(
         raise ValueError(f"load takes one wave, not {waves}; load_waves takes several")
     request = Request(waves, population or "", group, benefit, columns)
     about._settle(request, defaults or {})
-    return about._load(request.waves[0], request)._changed(notices=request.notices)
+    loaded = about._load(request.waves[0], request)
+    return loaded._changed(notices=[*request.notices, *loaded.notices])
 
 
 def load_waves(
@@ -133,7 +134,7 @@ def load_waves(
     def by_region(wave: Wave) -> Survey:
         return real(wave, replace(request, group=DEFAULT_GROUPING))
 
-    loaded = {wave: real(wave, request) for wave in request.waves}
+    loaded = about._compared({wave: real(wave, request) for wave in request.waves})
     return Waves(loaded, about, request, across_breaks, by_region)
 
 

@@ -40,6 +40,8 @@ class About:
     label: str = ""
     place: str = ""
     concept: str = "income"
+    quantity: str = "income"
+    scale: str | None = None
     population: str | None = None
     unit: str | None = None
     deflator: float | None = None

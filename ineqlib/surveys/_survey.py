@@ -51,6 +51,9 @@ class Survey(About):
         Such as "ecv", 2019, "persons", 2018 and "euros"; None for a table that no loader describes.
     label, place, subject
         Such as "ECV 2019", "Spain" and "equivalised disposable income of persons".
+    quantity, scale
+        What a sentence calls the amounts, such as "income" or "consumption", and the equivalence scale by which each
+        household's is divided, such as "the modified OECD scale"; None without one.
     series
         The stretch between two breaks to which the wave belongs, such as "base 2013".
     grouping, benefit
@@ -138,7 +141,9 @@ class Survey(About):
         """The poverty `line`, for a sentence."""
         if not isinstance(self.line, str):
             return f"{self.line:,.{0 if self.line >= 100 else 2}f} {self.unit or 'units of money'}"
-        return f"60% of {'the whole population' if self.line == 'population' else 'each group'}'s median income"
+        return (
+            f"60% of {'the whole population' if self.line == 'population' else 'each group'}'s median {self.quantity}"
+        )
 
     def price_level(self, year: Wave, file: str = "") -> float | None:
         """Consumer prices in the income year over those of `year`; None if the index lacks either. See `prices`."""

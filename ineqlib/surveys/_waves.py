@@ -103,8 +103,8 @@ class Waves(Mapping[Wave, Survey]):
         """Such as "ECV 2009 and 2013", or "ECV, 16 waves from 2004 to 2022"."""
         if len(self) > _MOST_WAVES_NAMED:
             earliest, *_, latest = (wave for wave in self._about.waves if wave in self)
-            return f"{self.name}, {len(self)} waves from {earliest} to {latest}"
-        return f"{self.name} {listed(self)}" if self else self.name
+            return f"{self._about.label}, {len(self)} waves from {earliest} to {latest}"
+        return f"{self._about.label} {listed(self)}" if self else self._about.label
 
     @property
     def subject(self) -> str:
@@ -172,8 +172,8 @@ class Waves(Mapping[Wave, Survey]):
             return []
         remedy = "The key prices in the survey file" if self._about.files else "The parameter price_index"
         notice = (
-            f"Incomes in {self.name} {listed(self.nominal)} are nominal: they are not corrected for inflation, for "
-            f"lack of a price index. {remedy} can supply one."
+            f"Incomes in {self._about.label} {listed(self.nominal)} are nominal: they are not corrected for inflation, "
+            f"for lack of a price index. {remedy} can supply one."
         )
         return [notice]
 
@@ -182,7 +182,7 @@ class Waves(Mapping[Wave, Survey]):
         if self._across_breaks:
             outcome = "It is ignored as asked, so a change across it may come from the survey's method alone."
         return [
-            f"A break in the survey separates {self.name} {earlier} from {later}. "
+            f"A break in the survey separates {self._about.label} {earlier} from {later}. "
             f"{self.why_not(earlier, later)} {outcome}"
             for earlier, later in self.breaks
         ]

@@ -12,7 +12,7 @@ import ineqlib as iq
 from ineqlib.surveys import MissingData
 
 UNTIL_NEWS = "Do other measures agree"
-NAME = "Ruritania, household budget survey"
+NAME = "Ruritania"
 
 
 def findings(run):

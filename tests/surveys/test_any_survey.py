@@ -18,14 +18,17 @@ def with_data(raw, monkeypatch):
     monkeypatch.setenv("INEQLIB_DATA", str(raw))
 
 
-def test_defaults_that_a_survey_lacks_fall_back_with_a_notice_each(tmp_path):
+def test_defaults_that_a_survey_lacks_fall_back_and_one_notice_says_to_what(tmp_path):
     waves = surveys.load_waves(write_survey(tmp_path, waves=[2015, 2018, 2021]), **OF_SPAIN, defaults=OF_SPAIN)
     assert (list(waves), waves.population, waves.price_year) == ([2018, 2021], "households", 2021)
-    assert len(waves.notices) == 3
+    assert waves.notices == [
+        "For Ruritania we fall back to its latest waves (2018 and 2021), its own population (households) and its "
+        "latest prices (2021)."
+    ]
     assert surveys.load_waves("ecv", **OF_SPAIN, defaults=OF_SPAIN).notices == []
     latest = surveys.load("ecv", 1995, defaults={"wave": 1995})
     assert latest.wave == 2022
-    assert "its latest wave is used: 2022" in latest.provenance()["notices"][0]
+    assert latest.provenance()["notices"] == ["For ECV we fall back to its latest wave (2022)."]
 
 
 def test_what_is_no_default_does_not_fall_back():

@@ -45,7 +45,8 @@ def test_each_wave_has_its_own_design_and_poverty_line(tmp_path, stacked):
         rates = survey.estimate(iq.poverty_rate, by="group", line=survey.line)
         assert rates["Hills"].value == pytest.approx(np.average(hills.disposable < line, weights=hills.w))
         record = survey.provenance()
-        assert (record["label"], record["unit"]) == (f"Ruritania, household budget survey {wave}", "crowns a year")
+        assert (record["label"], record["unit"]) == (f"Ruritania {wave}", "crowns a year")
+        assert record["name"] == f"Ruritania, household budget survey {wave}"
         assert (record["subject"], record["dropped"], record["warnings"]) == ("income of households", {}, [])
 
 
@@ -192,9 +193,9 @@ WAVES = '\n[waves]\n2018 = "hbs2018.csv"\n2021 = "hbs2021.csv"\n'
         ('file = "hbs2018.csv"', "names no waves"),
         ('wave = "year"' + WAVES, "the key wave needs the key file"),
         ('file = "hbs2018.csv"\nwave = "year"', "the key wave: .*year"),
-        ('file = "hbs2018.csv"\nwaves = [2018, 2021]', "several waves share one file"),
+        ('file = "hbs2018.csv"\nwaves = [2018, 2021]', 'same file, hbs2018.csv.*wave = "year"'),
         ('file = "hbs2018.csv"\nwave = "size"\nwaves = [9]', r"has no wave 9, only \[1, 2, 3, 4, 5\]"),
-        ('[waves]\n2018 = "hbs2018.csv"\n2021 = "hbs2018.csv"', "several waves share one file"),
+        ('[waves]\n2018 = "hbs2018.csv"\n2021 = "hbs2018.csv"', "2018 and 2021 have the same file, hbs2018.csv. Give"),
         (WAVES + '"2018.0" = "hbs2018.csv"', "the wave 2018 twice"),
         ('file = "hbs2018.csv"\nwave = 2018', r"write waves = \[2018\]"),
         ("ginis = { 2018 = 0.31 }" + WAVES, "ginis are in percent"),

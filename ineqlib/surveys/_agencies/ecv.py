@@ -83,6 +83,7 @@ def about(wave: int, population: str, path: str = "") -> dict[str, Any]:
         "name": f"ECV {wave}, {population}",
         "place": "Spain",
         "concept": "equivalised disposable income",
+        "scale": "the modified OECD scale",
         "population": population,
         "income_year": wave - 1,
         "unit": "euros",

@@ -92,6 +92,7 @@ def read_eusilc(country: str, wave: int, data_dir: Folder, columns: Sequence[str
         "source": "eusilc",
         "place": names_of("countries").get(country, country) + (" (synthetic)" if mark else ""),
         "concept": "equivalised disposable income",
+        "scale": "the modified OECD scale",
         "wave": wave,
         "population": "households",
         "unit": "euros",

@@ -19,6 +19,7 @@ READ_KEYS = {
 WAVE_KEYS = READ_KEYS | {"file": str, "region": str | Sequence[str], "benefit": str}
 KEYS = WAVE_KEYS | {
     "name": str,
+    "label": str,
     "place": str,
     "unit": str,
     "subject": str,

@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._agencies.transfers import amounts, with_benefit
@@ -23,6 +25,13 @@ from .read import read, several
 
 _MOST_BLANK = 0.1  # beyond this share, an empty benefit is more likely to mean none than unknown
 _KEYS_THAT_CHOOSE_INCOMES = ("file", "member", "sheet", "keep", "income")
+_SCALES = {
+    "oecd": "the modified OECD scale",
+    "sqrt": "the square root of the number of its members",
+    "per-head": "the number of its members",
+}
+_MOST_GROWTH = 0.3  # in the logarithm of the real mean in one year; in n years, √n times as much
+_YEARS_BETWEEN_LABELS = 5  # assumed where the waves are not years
 
 
 class SurveyFile(Description):
@@ -46,6 +55,7 @@ class SurveyFile(Description):
         super().__init__(
             key=key if key and key not in AGENCIES else f"{key}_file",
             name=name,
+            label=keys.get("label", ""),
             place=keys.get("place") or name.partition(",")[0],
             unit=keys.get("unit") or "units of money",
             waves=waves,
@@ -81,19 +91,41 @@ class SurveyFile(Description):
         dropped = dict(survey.dropped)
         if wave in self._as_written and "keep" not in keys:
             dropped.pop(NOT_KEPT, None)  # the other waves' rows are no loss to this one
+        on_scale = [f"Each household's {survey.quantity} is divided by {survey.scale}."] if survey.scale else []
+        on_words = f"Wherever the text says income, for {self.label} it means {survey.quantity}."
         survey = survey._changed(
             _prices=self.prices,
             dropped={in_keys(reason): count for reason, count in dropped.items()},
-            notes=[*map(in_keys, survey.notes)],
+            notes=[*on_scale, *map(in_keys, survey.notes)],
+            notices=[] if "income" in survey.quantity.lower() else [on_words],
             warnings=[*map(in_keys, survey.warnings), *self._warnings, *_blank_benefit(survey, benefit)],
         )
         if survey.warnings:  # `read` has announced the wave without these
             announce(survey.provenance())
         return survey
 
+    def _compared(self, real: dict[Wave, Survey]) -> dict[Wave, Survey]:
+        """Warn of a wave whose real mean is far from that of the wave before, as after a slip in `prices`."""
+        checked = dict(real)
+        priced = [wave for wave in self.waves if wave in real and real[wave].deflator is not None]
+        means = {wave: np.average(real[wave].frame["income"], weights=real[wave].frame["weight"]) for wave in priced}
+        for earlier, later in pairwise(priced):
+            years = later - earlier if isinstance(earlier, int) and isinstance(later, int) else _YEARS_BETWEEN_LABELS
+            survey, (lower, higher) = real[later], sorted((earlier, later), key=means.__getitem__)
+            ratio = means[higher] / means[lower]
+            if math.log(ratio) > _MOST_GROWTH * math.sqrt(abs(years)):
+                warning = (
+                    f"In {self.label}, real mean {survey.quantity} is {ratio:,.1f} times as high in {higher} as in "
+                    f"{lower}, which is hard to believe. Check the key prices in {self._path.name}: it has "
+                    f"{self.prices.loc[earlier]:g} for {earlier} and {self.prices.loc[later]:g} for {later}, and both "
+                    "must be on one base. Check also that both waves are in one currency and for one length of time."
+                )
+                checked[later] = survey._changed(warnings=[*survey.warnings, warning])
+        return checked
+
     def _about(self, wave: Wave) -> dict[str, Any]:
         """What a wave is, as the attributes of its Survey."""
-        is_equivalised = self._keys_of[wave].get("scale", "none") != "none"
+        scale = _SCALES.get(self._keys_of[wave].get("scale", "none"))
         timeline = _in_order(list(dict.fromkeys([*self.waves, *self.breaks])))
         passed = [start for start in self.breaks if timeline.index(start) <= timeline.index(wave)]
         gini = self._ginis.get(wave)
@@ -102,8 +134,11 @@ class SurveyFile(Description):
             "wave": wave,
             "income_year": wave,
             "series": f"from {passed[-1] if passed else self.waves[0]}",
+            "label": f"{self.label} {wave}",
             "place": self.place,
-            "concept": self._keys.get("subject") or ("equivalised income" if is_equivalised else "income"),
+            "concept": self._keys.get("subject") or ("equivalised income" if scale else "income"),
+            "quantity": self._keys.get("subject") or "income",
+            "scale": scale,
             "population": self.populations[0],
             "unit": self.unit,
             "published_gini": None if gini is None else PublishedGini(str(gini), self._path.name),
@@ -127,10 +162,20 @@ class SurveyFile(Description):
                 'for stacked years the keys file = "all.csv" and wave = "year"'
             )
         merged = {wave: self._with_path(shared | own, f"wave {wave}") for wave, own in tables.items()}
-        sources = {str([own.get(key) for key in _KEYS_THAT_CHOOSE_INCOMES]) for own in merged.values()}
-        if len(sources) < len(merged) and "wave" not in self._keys:
-            raise DataError(f"{self._path.name}: several waves share one file, so the key wave must name its column")
+        if "wave" not in self._keys:
+            self._refuse_shared_file(merged)
         return merged
+
+    def _refuse_shared_file(self, keys_of: dict[Wave, dict[str, Any]]) -> None:
+        """No two waves may read the very same incomes."""
+        sources = {wave: [keys.get(key) for key in _KEYS_THAT_CHOOSE_INCOMES] for wave, keys in keys_of.items()}
+        for wave, source in sources.items():
+            if len(sharing := [other for other in sources if sources[other] == source]) > 1:
+                raise DataError(
+                    f"{self._path.name}: the waves {listed(sharing)} have the same file, {keys_of[wave]['file'].name}. "
+                    "Give each wave its own. If that file does hold several years, name it once in the key file, and "
+                    'name the column of its years as in wave = "year"'
+                )
 
     def _stacked(self, shared: dict[str, Any], tables: dict[Wave, Any], *, only: bool) -> dict[Wave, Any]:
         """The waves in the column that the key `wave` names; with `only`, those of them that are listed."""
