@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     add("-p", "--parameter", action="append", default=[], metavar="NAME=VALUE", help="commas separate a list")
     add("--out", type=Path, default=Path("reports"), metavar="DIR", help="default: reports")
     add("--notebooks", type=Path, default=NOTEBOOKS, metavar="DIR", help="run the notebooks in this folder")
+    add("--alone", action="store_true", help="run each study without its review and its other companions")
     add("--force", action="store_true", help="run the notebooks even if nothing has changed")
     add("--pdf", action="store_true", help="also print each report, and the review, to an A4 PDF")
 

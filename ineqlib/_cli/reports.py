@@ -8,7 +8,7 @@ from pathlib import Path
 from .._paths import NOTEBOOKS, REFERENCE, data_folder
 from .._runs import catalogue, reference, runner, store
 from .._runs.parameters import assign
-from .._runs.results import Result
+from .._runs.results import Result, on_summaries
 from .terminal import tell
 
 
@@ -22,11 +22,13 @@ def output_folder(folder: Path) -> Path:
 def run(args: argparse.Namespace) -> int:
     """Bring the reports up to date."""
     notebooks = catalogue.select(args.notebooks, args.study)
+    if args.alone:
+        notebooks = [each for each in notebooks if each.name in (args.study or [each.study])]
     parameters = assign(notebooks, args.parameter)
     data, out = data_folder(args.data), output_folder(args.out)
     results = runner.run(notebooks, parameters, data, out, tell, force=args.force, pdf=args.pdf)
-    if any(result.summarised for result in results):
-        tell("Summaries stood in for missing raw files; `ineqlib status` tells how to get them")
+    if summaries := on_summaries(results):
+        tell(f"{summaries} `ineqlib status` tells how to get what the summaries stand for.")
     return 0
 
 

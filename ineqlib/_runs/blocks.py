@@ -87,6 +87,8 @@ def _code_cell(cell: Any, number: int, prose: Prose) -> Iterator[Block]:
             record["svg"] = drawing
         elif record["kind"] == "claims":
             record["rows"] = [row | {"cell": str(number)} for row in record["rows"]]
+        elif record["kind"] == "data":
+            record["cell"] = number
         elif record.get("styled"):
             record["styled"] = foreign(record["styled"], f"{number}_{at}", prose)
         yield record
@@ -95,7 +97,8 @@ def _code_cell(cell: Any, number: int, prose: Prose) -> Iterator[Block]:
 def _without_idle_prose(blocks: list[Block]) -> Iterator[Block]:
     """No paragraph introduces what the run does not show.
 
-    A section that was left out keeps its heading and its reason. After a stop, only the references remain.
+    A section that was left out keeps its heading and its reason, or nothing if that was done quietly. After a stop,
+    only the references remain.
     """
     starts = [0, *(at for at, block in enumerate(blocks) if block["kind"] == "heading"), len(blocks)]
     has_ended = False
@@ -104,8 +107,9 @@ def _without_idle_prose(blocks: list[Block]) -> Iterator[Block]:
         if has_ended and section[0]["text"] != "References":
             continue
         is_idle = start > 0 and any(block["kind"] in ("left out", "stop") for block in section)
+        is_dropped = is_idle and any(block.get("quiet") for block in section)
         for block in section:
-            if not (is_idle and block["kind"] == "prose"):
+            if not (is_dropped or (is_idle and block["kind"] == "prose")):
                 yield block
             if block["kind"] in ("stop", "exit"):
                 has_ended = True

@@ -106,10 +106,11 @@ def _type_of(default: Any) -> ast.expr:
     return ast.Name("str" if default is None else type(default).__name__)
 
 
-def unknown(what: str, name: str, valid: Iterable[str]) -> ValueError:
-    """The error for a name that is none of the valid ones."""
+def unknown(what: str, name: str, valid: Iterable[str], meant: Sequence[str] = ()) -> ValueError:
+    """The error for a name that is none of the valid ones. It suggests those `meant`, or else a like spelling."""
     names = list(dict.fromkeys(valid))
-    near = "".join(f" (did you mean {each!r}?)" for each in difflib.get_close_matches(name, names, 1))
+    guesses = " or ".join(map(repr, meant or difflib.get_close_matches(name, names, 1)))
+    near = f" (did you mean {guesses}?)" if guesses else ""
     return ValueError(f"there is no {what} {name!r}{near}; the valid ones are: {', '.join(names) or 'none'}")
 
 

@@ -9,7 +9,7 @@ from ..report._latex import latex
 from ..report._tables import to_csv
 from .markup import templates
 from .overview import Study, overall_answer, studies_of
-from .results import Result
+from .results import Result, on_summaries
 
 CLAIM_COLUMNS = (
     *("study", "id", "where", "printed", "computed", "verdict", "evidence", "note"),
@@ -45,7 +45,8 @@ def exhibit_files(result: Result) -> dict[str, str | bytes]:
 def report_page(result: Result, study: Study, extension: str = "html") -> dict[str, str]:
     """One notebook's page. A review's page speaks for its whole study, and any other page for itself."""
     covered = study if result is study.review else Study([result])
-    return {f"{result.name}.{extension}": _render(f"report.{extension}", result=result, study=study, covered=covered)}
+    values = {"result": result, "study": study, "covered": covered, "on_summaries": on_summaries([result])}
+    return {f"{result.name}.{extension}": _render(f"report.{extension}", **values)}
 
 
 def verdict_files(studies: Sequence[Study]) -> dict[str, str]:
@@ -68,8 +69,8 @@ def _csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
 def overview_files(studies: Sequence[Study], pages: Sequence[str] = ("review.html", "index.html")) -> dict[str, str]:
     """The index, the review of all the papers, and the verdicts."""
     papers = [study for study in studies if study.claims]
-    summarised = list(dict.fromkeys(name for study in studies for each in study.reports for name in each.summarised))
-    values = {"studies": studies, "papers": papers, "summarised": summarised, "answer": overall_answer(papers)}
+    summaries = on_summaries(each for study in studies for each in study.reports)
+    values = {"studies": studies, "papers": papers, "on_summaries": summaries, "answer": overall_answer(papers)}
     return verdict_files(studies) | {name: _render(name, **values) for name in pages}
 
 

@@ -12,6 +12,7 @@ from .catalogue import Notebook, unknown
 
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SINGLE_PARTS = ("population", "group", "benefit", "price_year", "price_index")
+_ROLES = {"wave": "waves", "year": "waves", "surveys": "survey", "weighted_by": "population"}
 
 
 def assign(notebooks: Sequence[Notebook], settings: Sequence[str]) -> dict[str, dict[str, Any]]:
@@ -23,7 +24,8 @@ def assign(notebooks: Sequence[Notebook], settings: Sequence[str]) -> dict[str, 
             raise ValueError(f"write a parameter as NAME=VALUE, not as {setting!r}")
         takers = [each for each in notebooks if name in each.declared]
         if not takers:
-            raise unknown("parameter", name, (known for each in notebooks for known in each.declared))
+            valid = (known for each in notebooks for known in each.declared)
+            raise unknown("parameter", name, valid, _in_role(notebooks, _ROLES.get(name, name)))
         for notebook in takers:
             kind = notebook.declared[name][0]
             try:
@@ -31,6 +33,19 @@ def assign(notebooks: Sequence[Notebook], settings: Sequence[str]) -> dict[str, 
             except (ValueError, KeyError):
                 raise ValueError(f"{name} of {notebook.name} takes {ast.unparse(kind)}, not {text!r}") from None
     return values
+
+
+def _in_role(notebooks: Sequence[Notebook], role: str) -> list[str]:
+    """What the notebooks call the parameter that holds their waves, population or other part of their "checks"."""
+    names = [
+        name
+        for notebook in notebooks
+        for check in notebook.metadata.get("checks", ())
+        if isinstance(check, dict)
+        for name in _as_list(check.get(role, []))[:1]
+        if name in notebook.declared
+    ]
+    return list(dict.fromkeys(names))
 
 
 def _convert(text: str, kind: ast.expr) -> Any:

@@ -1,12 +1,15 @@
 """What one executed notebook produced, in a form that can be stored and rendered."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePosixPath, PureWindowsPath
 from typing import Any, Self
 
 from .._inference.caveats import each_once
+from ..report import listed
+from ..report._sources import label_of
 from ..report._verdicts import ADVERSE, BASES, Row
 from .blocks import Block, blocks_of
 from .catalogue import Notebook
@@ -14,6 +17,7 @@ from .freshness import versions
 from .prose import Prose
 
 FORMAT = 3
+_MOST_WAVES_NAMED = 3
 _LEVELS = {"microdata": "microdata", "aggregates": "published aggregates", "summary": "summaries"}
 _EXHIBITS = {"table": ("tables", "csv", "tex"), "comparison": ("tables", "tex"), "figure": ("figures", "svg", "pdf")}
 
@@ -134,7 +138,18 @@ class Result:
         """Each dataset used, once: those that the report declares or, if it declares none, all that were loaded."""
         loaded = self.all("data")
         declared = [block for block in loaded if block.get("declared")]
-        return list({block["name"]: block for block in declared or loaded}.values())
+        return list({(block["name"], block["level"]): block for block in declared or loaded}.values())
+
+    @property
+    def lead(self) -> Block | None:
+        """The finding that stands for the report on the index."""
+        return next((finding for finding in self.findings if not finding["under"]), None)
+
+    @property
+    def lead_data(self) -> str:
+        """The data that the report is chiefly of: those of the first cell that names any."""
+        in_use = [block for block in self.all("data") if block.get("declared")] or self.all("data")
+        return named(label_of(block) for block in in_use if block.get("cell") == in_use[0].get("cell"))
 
     @property
     def warnings(self) -> list[str]:
@@ -167,6 +182,38 @@ class Result:
         if not used and "exact" in evidence and evidence <= {*BASES, ""}:
             return "algebra and worked examples"
         return " and ".join(used)
+
+
+def named(labels: Iterable[str]) -> str:
+    """Datasets for a sentence, with the waves of each survey together: "ECV 2009 and 2013; SHIW 1995"."""
+    waves_of: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
+        if wave := re.fullmatch(r"(.+) (\d{4})", label):
+            waves_of.setdefault(wave[1], []).append(wave[2])
+        else:
+            waves_of.setdefault(label, [])
+    return "; ".join(
+        f"{survey} ({len(waves)} waves from {min(waves)} to {max(waves)})"
+        if len(waves) > _MOST_WAVES_NAMED
+        else f"{survey} {listed(sorted(waves), '')}".strip()
+        for survey, waves in waves_of.items()
+    )
+
+
+def on_summaries(results: Iterable[Result]) -> str:
+    """Sentences on the data for which summaries stood in, and on those for which they did not; empty if none did."""
+    data = [each for result in results for each in result.data]
+    summarised = [label_of(each) for each in data if each["level"] == "summary"]
+    if not summarised:
+        return ""
+    in_full = named(
+        label_of(each) for each in data if each["level"] == "microdata" and label_of(each) not in summarised
+    )
+    return (
+        f"Summaries that come with ineqlib stood in for the files of {named(summarised)}. "
+        "Figures from a summary are approximate and have no standard errors."
+        + (f" This does not concern {in_full}, whose own files were read." if in_full else "")
+    )
 
 
 def written(value: Any) -> str:

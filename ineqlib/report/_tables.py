@@ -94,7 +94,7 @@ def table_record(frame: pd.DataFrame, formats: Formats, footnotes: Footnotes) ->
 
     notes = []
     if is_empty.any():
-        notes.append(f"These data give no values for: {'; '.join(frame.columns[is_empty])}.")
+        notes.append(f"Columns with no values are not shown: {'; '.join(frame.columns[is_empty])}.")
     if len(frame) > _SHOWN_ROWS:
         notes.append(f"The first {_SHOWN_ROWS} rows are shown; the CSV file has all {len(frame):,}.")
     full = in_full(frame)

@@ -198,7 +198,7 @@ def test_no_interval_is_narrower_than_its_digits():
 def test_a_column_without_values_is_named_and_left_to_the_file(records):
     Report().table(pd.DataFrame({"Gap": [0.5], "p": [np.nan]}, index=["North"]), "t", "")
     assert records[-1]["header"] == ["", "Gap"]
-    assert records[-1]["notes"] == ["These data give no values for: p."]
+    assert records[-1]["notes"] == ["Columns with no values are not shown: p."]
     assert records[-1]["csv"] == ",Gap,p\nNorth,0.5,\n"
 
 

@@ -43,6 +43,10 @@ def test_a_study_brings_its_companions_and_a_companion_comes_alone():
     [
         (["spian"], ["did you mean 'spain'", "pareto, ", "bonferroni"]),
         (["spain", "-p", "wave=2013"], ["did you mean 'waves'", "population", "bandwidth"]),
+        (["bonferroni", "-p", "wave=2013"], ["did you mean 'year'?"]),
+        (["bonferroni", "-p", "population=persons"], ["did you mean 'weighted_by'?"]),
+        (["italy", "-p", "year=2014"], ["did you mean 'wave'?"]),
+        (["waves", "-p", "wave=2014"], ["did you mean 'own' or 'ecv' or 'shiw'?"]),
         (["spain", "-p", "x;import os=1"], ["there is no parameter"]),
         (["spain", "-p", "waves=2019_20"], ["2019_20"]),
         (["spain", "-p", "population=all"], ["all", "adults", "persons"]),
@@ -63,6 +67,14 @@ def test_a_notebook_whose_page_would_be_overwritten_is_refused(name, tmp_path):
     (tmp_path / f"{name}.ipynb").write_text('{"cells": [], "metadata": {}}')
     with pytest.raises(ValueError, match=f"rename {name}.ipynb"):
         select(tmp_path, [])
+
+
+def test_a_study_may_run_without_its_companions(project):
+    project.write("italy")
+    project.write("italy_review")
+    assert project.ran("italy", "--alone") == ["italy"]
+    assert project.ran("--alone") == []
+    assert project.ran("italy") == ["italy_review"]
 
 
 def test_a_parameters_cell_may_hold_whatever_jupyterlab_runs(project):

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -28,7 +29,7 @@ def analyze(args: argparse.Namespace, output: Callable[[Path], Path], tell: Call
         figures = headline(survey)
         for caveat in figures["caveats"]:
             tell(f"Warning: {caveat}")
-        print(json.dumps(figures, allow_nan=False))
+        print(json.dumps(figures, allow_nan=False, indent=2 if sys.stdout.isatty() else None))
         return 0
 
     from ..._runs.runner import run
