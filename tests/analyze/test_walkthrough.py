@@ -36,8 +36,8 @@ def test_the_walk_through_ends_in_reports_on_the_readers_survey(tmp_path, monkey
     gini = iq.gini(homes.disposable / np.sqrt(homes["size"]), weights=homes.w * homes["size"])
     measures = pd.read_csv("first-look/tables/survey/measures.csv", index_col="Measure")
     assert measures.Estimate["Gini"] == pytest.approx(gini)
-    for page in re.findall(r"`([\w/-]+\.html)`", PAGE):
+    for page in re.findall(r"Open `([\w/-]+\.html)`", PAGE):
         assert f"{gini:.3f}" in Path(page).read_text(encoding="utf-8")
-    for study in ("italy", "spain"):
+    for study in ("waves", "italy", "spain", "bonferroni", "index"):
         assert "Ruritania" in Path(f"my-reports/{study}.html").read_text(encoding="utf-8")
     assert all(any(Path("my-reports", folder, "italy").iterdir()) for folder in ("tables", "figures"))

@@ -53,8 +53,48 @@ def test_a_rise_is_called_a_rise_and_noise_is_not_called_significant(tmp_path):
     households(0).to_csv(tmp_path / "hbs2019.csv", index=False)
     households(0).eval("disposable = disposable - 50").to_csv(tmp_path / "hbs2021.csv", index=False)
     news, longer = findings(Run("waves", until=UNTIL_NEWS, surveys=[path]))
-    assert re.search(r"rose from \S+ in 2019 to \S+ in 2021. The change is not statistically significant", news)
+    assert news.startswith("In Ruritania the Gini index shows no clear change. It went from")
+    assert re.search(r"from \S+ in 2019 to \S+ in 2021. The change is not statistically significant", news)
     assert re.search(r"went from \S+ in 2018 to \S+ in 2021. The overall rise is statistically significant", longer)
+
+
+def test_no_sentence_gives_a_direction_to_what_may_be_noise(tmp_path):
+    path = write_survey(tmp_path, waves=(2015, 2018, 2021))
+    for step, wave in enumerate((2015, 2018, 2021)):  # the same real incomes, but for a trifle
+        homes = households(0).eval(f"disposable = (disposable - {10 * step}) * {0.92 + 0.04 * step}")
+        homes.to_csv(tmp_path / f"hbs{wave}.csv", index=False)
+    run = Run("waves", surveys=[path])
+    assert all("shows no clear change" in text for text in findings(run)) and len(findings(run)) == 2
+    assert "none of the 8 measures of inequality changed significantly. In the sample, all 8 rose" in run.text
+    assert not re.search(r"(rose|fell) (by|from|significantly)|(more|less) than in|overall (rise|fall)", run.text)
+
+
+def test_a_loss_at_the_top_that_is_too_small_to_detect_is_not_called_a_rise(tmp_path):
+    path = write_survey(tmp_path)
+    homes = households(0)
+    factor = np.where(homes.disposable < homes.disposable.quantile(0.2), 1.5, 0.99)
+    homes.assign(disposable=homes.disposable * factor / 0.96).to_csv(tmp_path / "hbs2021.csv", index=False)
+    run = Run("waves", surveys=[path])
+    assert run.tables["growth"].set_index("Percentile").iloc[:, 0]["90"] == pytest.approx(-1)
+    assert run.tables["dominance"]["First order"].tolist() == ["better"]
+    assert "rose significantly at some ranks, and fell significantly at none (first order)" in run.text
+    assert "incomes rose" not in run.text and "Neither means a change at every rank" in run.text
+
+
+def test_the_sentences_speak_of_the_surveys_own_subject_and_scale(tmp_path):
+    run = Run("waves", surveys=[write_survey(tmp_path, subject="consumption", size="size", scale="sqrt")])
+    assert "divided by the square root of the number of its members" in run.text
+    assert "median consumption came to" in run.text and "60% of the median consumption" in run.text
+    assert "income" not in " ".join(record["text"] for record in run.all("text") + run.all("finding"))
+
+
+def test_a_slip_in_the_prices_is_a_warning_and_is_counted(tmp_path):
+    path = Path(write_survey(tmp_path))
+    path.write_text(path.read_text(encoding="utf-8").replace('"2021" = 100', '"2021" = 1.0'), encoding="utf-8")
+    run = Run("waves", surveys=[str(path)])
+    (warning,) = run.all("warning")
+    assert "Check the key prices in mine.toml" in warning["text"]
+    assert run.tables["checks"]["Warnings"].tolist() == [0, 1] and "Release" not in run.tables["checks"]
 
 
 def test_each_section_that_one_bare_wave_cannot_fill_says_so(tmp_path):
@@ -141,6 +181,15 @@ def test_two_surveys_of_one_country_are_called_by_their_names(tmp_path):
 def test_a_wrong_wave_is_named(tmp_path, parameters, message):
     with pytest.raises((ValueError, MissingData), match=message):
         Run("waves", surveys=[write_survey(tmp_path, breaks=[2021])], **parameters)
+
+
+def test_two_surveys_with_one_label_are_refused_until_one_gets_its_own(tmp_path):
+    first = write_survey(tmp_path / "a")
+    second = Path(write_survey(tmp_path / "b", name="Ruritania, labour survey")).rename(tmp_path / "b" / "lfs.toml")
+    with pytest.raises(ValueError, match="its own label in the key label"):
+        Run("waves", until=UNTIL_NEWS, surveys=[first, str(second)])
+    second.write_text('label = "LFS"\n' + second.read_text(encoding="utf-8"), encoding="utf-8")
+    assert findings(Run("waves", until=UNTIL_NEWS, surveys=[first, str(second)]))[1].startswith("In LFS the Gini")
 
 
 def test_two_surveys_with_one_name_are_refused(tmp_path):
