@@ -77,7 +77,7 @@ def test_a_loss_at_the_top_that_is_too_small_to_detect_is_not_called_a_rise(tmp_
     run = Run("waves", surveys=[path])
     assert run.tables["growth"].set_index("Percentile").iloc[:, 0]["90"] == pytest.approx(-1)
     assert run.tables["dominance"]["First order"].tolist() == ["better"]
-    assert "rose significantly at some ranks, and fell significantly at none (first order)" in run.text
+    assert "rose significantly in some cases, and fell significantly in none (first order)" in run.text
     assert "incomes rose" not in run.text and "Neither means a change at every rank" in run.text
 
 
