@@ -102,19 +102,23 @@ class Report:
         """Something to know before trusting the results. It is repeated at the top of the page."""
         _show({"kind": "warning", "text": text})
 
-    def leave_out(self, reason: str) -> bool:
+    def leave_out(self, reason: str, *, quietly: bool = False) -> bool:
         """If there is a `reason`, such as `Survey.lacks` gives, say it in place of this section of the page.
 
         Returns whether there is one. The cell then skips its work: `if not report.leave_out(reason): ...`.
+        With `quietly`, the page drops the whole section, its heading too, and only the notebook shows the reason.
         """
         if reason:
-            _show({"kind": "left out", "text": reason})
+            _show({"kind": "left out", "text": reason, "quiet": quietly})
         return bool(reason)
 
-    def stop(self, reason: str) -> None:
-        """If there is a `reason`, say it and end the notebook here. The run succeeds, and the page ends with it."""
+    def stop(self, reason: str, *, quietly: bool = False) -> None:
+        """If there is a `reason`, say it and end the notebook here. The run succeeds, and the page ends with it.
+
+        With `quietly`, the page ends before this section, and only the notebook shows the reason.
+        """
         if reason:
-            _show({"kind": "stop", "text": reason})
+            _show({"kind": "stop", "text": reason, "quiet": quietly})
             raise SystemExit
 
     def finding(

@@ -140,3 +140,18 @@ def test_no_paragraph_introduces_what_the_run_leaves_out(project):
     words = project.words("one")
     assert "Benefit There is no benefit. Regions There are no regions. References Autor (2001)." in words
     assert words.count("There are no regions.") == 2 and "Pairs" not in words and "exit" not in words
+
+
+def test_a_section_that_is_left_out_quietly_leaves_no_trace(project):
+    project.write(
+        "one",
+        "from ineqlib.report import Report\nreport = Report()",
+        *(prose("## Benefit\nThe benefit does this."), "report.leave_out('No benefit.', quietly=True);"),
+        *(prose("## Classes\nThere are three."), "report.leave_out('', quietly=True);"),
+        *(prose("## Regions\nThe regions do that."), "report.stop('No regions.', quietly=True)"),
+        *(prose("## Pairs\nEach pair."), "1 / 0", prose("## References\nAutor (2001).")),
+    )
+    told, status = project.run()
+    words = project.words("one")
+    assert status == 0 and "Classes There are three. References Autor (2001)." in words
+    assert not any(word in (words + told).lower() for word in ("benefit", "regions", "pair"))
