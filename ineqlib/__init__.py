@@ -84,5 +84,5 @@ from ._measures.transfers import transfer_effect as transfer_effect
 from ._measures.transfers import utility as utility
 from ._measures.watts import watts as watts
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [name for name in dir() if not name.startswith("_")]

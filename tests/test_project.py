@@ -30,21 +30,29 @@ PAPERS = sorted({claim["study"] for claim in CLAIMS})
 
 def readme_row(study):
     """The cells of a paper's row in the README's table."""
-    (row,) = (line for line in README.splitlines() if line.startswith("|") and f"reference/{study}.md" in line)
+    (row,) = (line for line in README.splitlines() if line.startswith("|") and f"reference/{study}_review.md" in line)
     return row.strip("| ").split(" | ")
 
 
 @pytest.mark.parametrize("study", PAPERS)
 def test_the_readme_gives_each_conclusion_its_computed_status(study):
-    statuses = [each["status"] for each in CONCLUSIONS if each["study"] == study]
-    assert 3 <= len(statuses) <= 6
-    assert [status.lower() for status in re.findall(r"\*\*(.*?)\*\*", readme_row(study)[1])] == statuses
+    statuses = {each["rank"]: each["status"] for each in CONCLUSIONS if each["study"] == study}
+    listed = dict(re.findall(r"\((\d+)\) .*?: \*\*(.*?)\*\*", readme_row(study)[1]))
+    assert len(listed) >= 3
+    assert listed == {rank: statuses[rank] for rank in listed}
+    assert {rank for rank, status in statuses.items() if status in ("does not stand", "is not established")} <= set(
+        listed
+    )
 
 
 @pytest.mark.parametrize("study", PAPERS)
 def test_the_readmes_figures_are_those_of_the_reference_run(study):
     figures = re.findall(r"\d\.\d+|\d+%", " ".join(readme_row(study)[1:]))
-    assert [figure for figure in figures if figure not in read(REFERENCE / f"{study}.md")] == []
+    assert [figure for figure in figures if figure not in read(REFERENCE / f"{study}_review.md")] == []
+
+
+def test_the_readme_lists_every_page_of_the_docs():
+    assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in README] == []
 
 
 def test_the_reference_run_settles_every_claim():
