@@ -24,8 +24,8 @@ from ._inference.comparisons import holm as holm
 from ._inference.comparisons import kolmogorov_smirnov as kolmogorov_smirnov
 from ._inference.comparisons import pairwise as pairwise
 from ._inference.design import Design as Design
-from ._inference.estimates import Estimate as Estimate
-from ._inference.estimates import estimate as estimate
+from ._inference.estimate import Estimate as Estimate
+from ._inference.estimation import estimate as estimate
 from ._inference.influence import influence as influence
 from ._inference.influence import kernel_estimate as kernel_estimate
 from ._measures.concentration import concentration as concentration

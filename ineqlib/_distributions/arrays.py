@@ -55,12 +55,20 @@ def true_or_false(values: Any, name: str, length: int) -> Any:
     return array
 
 
+def index_of(column: Any) -> pd.Index | None:
+    """The labels of a pandas object's rows; None for anything else."""
+    index = getattr(column, "index", None)
+    return None if callable(index) else index
+
+
 def same_rows(first: Any, second: Any, names: str) -> None:
     """Refuse two pandas objects whose rows carry different labels: rows are matched by position."""
-    left, right = getattr(first, "index", None), getattr(second, "index", None)
-    if left is None or right is None or callable(left) or callable(right):
-        return
-    if len(left) == len(right) and not left.equals(right):
+    same_index(index_of(first), index_of(second), names)
+
+
+def same_index(left: pd.Index | None, right: pd.Index | None, names: str) -> None:
+    """Refuse different labels for as many rows."""
+    if left is not None and right is not None and len(left) == len(right) and not left.equals(right):
         raise ValueError(f"{names} have different indexes: align them, or pass arrays")
 
 

@@ -15,10 +15,12 @@ from .arrays import (
     Positions,
     choice,
     floats,
+    index_of,
     label_codes,
     number,
     rows_by_code,
     running_sum,
+    same_index,
     same_rows,
     true_or_false,
 )
@@ -83,10 +85,12 @@ class Sample(Distribution):
     dropped: dict[str, int]
     _table: tuple[Positions, int] | None = None  # where the input stands in a larger table, and that table's size
     _population: _Population | None = None
+    _index: pd.Index | None = None  # the labels of the input's rows, if the incomes or the weights had any
     _was_boolean = False  # whether the values were given as true or false
 
     def __init__(self, x: Any, *, weights: Any = None, **cleaning: Unpack[Cleaning]) -> None:
         same_rows(x, weights, "incomes and weights")
+        self._index = index_of(weights) if index_of(x) is None else index_of(x)
         given, x = x, floats(x, "incomes")
         self.input_size, self._was_boolean = x.size, pd.api.types.infer_dtype(given) == "boolean"
         x, w, kept, self.dropped = clean(x, None if weights is None else floats(weights, "weights"), cleaning)
@@ -231,7 +235,7 @@ class Sample(Distribution):
         """The sorted rows at the ascending positions `kept`, with these weights."""
         other = Sample.__new__(Sample)
         other._set(self.incomes[kept], weights)
-        other.dropped, other.input_size = self.dropped, self.input_size
+        other.dropped, other.input_size, other._index = self.dropped, self.input_size, self._index
         other._table, other._population, other._was_boolean = self._table, self._population, self._was_boolean
         if hasattr(self, "rows"):
             other.rows = self.rows[kept]
@@ -298,6 +302,11 @@ def rows_in(sample: Sample, size: int) -> Positions | None:
     return sample._table[0][sample.rows] if sample._table and size == sample._table[1] else None
 
 
+def same_input_rows(sample: Sample, column: Any, name: str) -> None:
+    """Refuse a further column whose rows carry other labels than the sample's input did."""
+    same_index(sample._index, index_of(column), f"incomes and {name}")
+
+
 def placed(sample: Sample, positions: Positions, size: int) -> Sample:
     """The same sample, knowing that its input stands at these positions in a table of this size."""
     other = copy.copy(sample)
@@ -308,7 +317,7 @@ def placed(sample: Sample, positions: Positions, size: int) -> Sample:
 def as_own_input(sample: Sample) -> Sample:
     """The same sample, as if its rows had been given in sorted order."""
     other = copy.copy(sample)
-    other.rows, other.input_size, other._table = np.arange(sample.size), sample.size, None
+    other.rows, other.input_size, other._table, other._index = np.arange(sample.size), sample.size, None, None
     return other
 
 

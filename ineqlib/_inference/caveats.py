@@ -5,6 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._distributions.arrays import Array
+from . import clusters
+from .design import Design
+from .freedom import Freedom
 
 LEAST_FREEDOM, LEAST_ROWS = 30, 150  # a group with fewer of either is small
 LEAST_POOR = 200  # rows
@@ -45,10 +48,25 @@ def few_rows(size: int) -> int:
     return sum(size >= least for least in _FEW_ROWS_FROM)
 
 
-def rests_on_few_rows(contributions: Array) -> bool:
-    """Whether a few rows give over half of the sum of squared contributions."""
-    count, squares = few_rows(contributions.size), contributions @ contributions
-    largest = max(contributions.max(), -contributions.min())
+def of_influence(weighted: Array) -> list[str]:
+    """A heavy tail, if a few rows give over half of the sum of the squares of the weighted influence."""
+    count, squares = few_rows(weighted.size), weighted @ weighted
+    largest = max(weighted.max(), -weighted.min())
     if not count * largest**2 > squares / 2:  # the usual case, which needs no search for the largest few
-        return False
-    return bool(np.partition(contributions**2, -count)[-count:].sum() > squares / 2)
+        return []
+    return [HEAVY_TAIL] if np.partition(weighted**2, -count)[-count:].sum() > squares / 2 else []
+
+
+def of_domain(rows: int, freedom: Freedom, design: Design) -> list[str]:
+    """What is to be said of a domain with so many rows and degrees of freedom."""
+    if rows >= 0.9 * design._scheme.size:  # the whole, less some rows that were dropped
+        return []
+    few_degrees = freedom.degrees < min(LEAST_FREEDOM, design.degrees_of_freedom)
+    if few_degrees and freedom.clusters.bit_count() > 3 * freedom.degrees:
+        return [THINLY_SPREAD]
+    return [SMALL_GROUP] if few_degrees or rows < LEAST_ROWS else []
+
+
+def of_folding(design: Design) -> list[str]:
+    """Folding, if the design has too many clusters for a linearised estimate to keep a term for each."""
+    return [FOLDED] if design.clusters > clusters.MOST_TERMS else []

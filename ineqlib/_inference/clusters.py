@@ -53,6 +53,27 @@ class Clusters:
             )
         self._varies = self._unsampled * (~self._lone | (lone == "centre"))  # the part of its variance that counts
 
+    def terms_by_cluster(self, rows: Positions, weighted: Array) -> Array:
+        """A term for each cluster, from the weighted influence of some rows. Their squares sum to the variance.
+
+        A term is the cluster's total less the mean total of its stratum, times the root of (1 - f) n / (n - 1),
+        where the stratum has n clusters and the sampling fraction f.
+        """
+        factors = np.sqrt(self._varies * self._counts / np.maximum(self._counts - 1, 1)) * self.inflation(rows)
+        if self._cluster is None and self.strata == 1:  # each row is its own total, and their mean is zero
+            units, terms = rows, weighted * factors[0]
+        else:
+            units, terms = np.arange(self.clusters), self._centred_totals(rows, weighted) * factors[self._stratum]
+        if self.clusters > MOST_TERMS:
+            return _folded(terms, self._random_groups.take(units))
+        return np.bincount(units, terms, self.clusters).astype(float, copy=False)
+
+    def _centred_totals(self, rows: Positions, weighted: Array) -> Array:
+        """Each cluster's total, less the mean total of its stratum."""
+        totals: Any = np.bincount(self.units(rows), weighted, self.clusters)
+        means = np.where(self._counts > 1, np.bincount(self._stratum, totals) / self._counts, 0)
+        return totals - means[self._stratum]
+
     def units(self, rows: Positions) -> Positions:
         """The cluster of each row."""
         return rows if self._cluster is None else self._cluster[rows]
@@ -84,25 +105,11 @@ class Clusters:
         others = np.count_nonzero(touched & ~self._lone)
         return float(np.sqrt(touched.sum() / others)) if others else np.inf
 
-    def deviations(self, rows: Positions, weights: Array, contributions: Array) -> Array:  # noqa: ARG002
-        """Terms whose squares sum to the variance of a total, given the rows' zero-sum contributions."""
-        factors = np.sqrt(self._varies * self._counts / np.maximum(self._counts - 1, 1)) * self.inflation(rows)
-        if self._cluster is None and self.strata == 1:  # the contributions are the centred totals already
-            units, terms = rows, contributions * factors[0]
-        else:
-            units, terms = np.arange(self.clusters), self._centred_totals(rows, contributions) * factors[self._stratum]
-        if self.clusters > MOST_TERMS:
-            return _folded(terms, self._random_groups.take(units))
-        return np.bincount(units, terms, self.clusters).astype(float, copy=False)
-
     @cached_property
     def _random_groups(self) -> Any:
         return np.random.default_rng(0).integers(_RANDOM_GROUPS, size=self.clusters, dtype=np.uint16)
 
-    def _centred_totals(self, rows: Positions, contributions: Array) -> Array:
-        totals: Any = np.bincount(self.units(rows), contributions, self.clusters)
-        centres = np.where(self._counts > 1, np.bincount(self._stratum, totals) / self._counts, 0)
-        return totals - centres[self._stratum]
+    # The bootstrap, plain and studentised.
 
     def bootstrap(self, count: int, seed: int, *, corrected: bool = True) -> Iterator[Array]:
         """Rao and Wu's multipliers for each cluster: n - 1 of a stratum's n, drawn with replacement and scaled up.
@@ -128,16 +135,16 @@ class Clusters:
         strata = self._stratum if rows is None else self._stratum[self.clusters_with(rows)]
         return bool(2 * np.count_nonzero(self._counts[strata] > 2) > strata.size)
 
-    def variance_of_small_strata(self, rows: Positions, contributions: Array) -> float:
+    def variance_of_small_strata(self, rows: Positions, weighted: Array) -> float:
         """The part of the variance that `variance_of_replicate` leaves out, with no correction."""
         factors = np.where((self._counts <= 2) & (self._varies > 0), self._counts, 0)
-        return float(np.square(self._centred_totals(rows, contributions)) @ factors[self._stratum])
+        return float(np.square(self._centred_totals(rows, weighted)) @ factors[self._stratum])
 
-    def variance_of_replicate(self, rows: Positions, contributions: Array, multipliers: Array) -> float:
+    def variance_of_replicate(self, rows: Positions, weighted: Array, multipliers: Array) -> float:
         """The variance that a bootstrap replicate would estimate for itself, taking each draw as a cluster."""
         draws = np.maximum(self._counts - 1, 1)
         copies = multipliers * (draws / self._counts)[self._stratum]
-        totals = np.bincount(self.units(rows), contributions, self.clusters)
+        totals = np.bincount(self.units(rows), weighted, self.clusters)
         squares = np.divide(totals**2, copies, out=np.zeros(self.clusters), where=copies > 0)
         about_mean = np.bincount(self._stratum, squares) - np.bincount(self._stratum, totals) ** 2 / draws
         factors = np.where((draws > 1) & (self._varies > 0), draws / np.maximum(draws - 1, 1), 0)

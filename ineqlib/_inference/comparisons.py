@@ -19,8 +19,8 @@ from .._measures import shares
 from .._measures.dominance import Order, Relation, relation, two_distributions
 from .._measures.measure import Measure
 from .design import Design, design_sample
-from .estimates import estimate
-from .uncertain import Estimate, confidence
+from .estimate import Estimate, confidence
+from .estimation import estimate
 
 _DRAWS = 20_000
 
@@ -124,7 +124,7 @@ def dominance_test(
     if np.isnan(se).any():
         raise ValueError("the design has too few clusters for a test")
     unit = np.where(se > 1e-10 * se.max(), se, np.inf)  # where the curves cannot vary they give no evidence
-    correlation = sum(terms @ terms.T for _, terms in lead._deviations.values()) / np.outer(unit, unit)
+    correlation = sum(terms @ terms.T for _, terms in lead._terms.values()) / np.outer(unit, unit)
     variances, axes = np.linalg.eigh(correlation)
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T  # the symmetric root is the same on any machine
     errors = root @ _student_draws(at.size, float(np.min(lead.degrees_of_freedom)), whole(seed, "seed", 0))

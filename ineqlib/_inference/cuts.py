@@ -4,23 +4,21 @@ A density is no guide beside ties or many zeros. So an influence function holds 
 functions here add what the sample itself does when the cut moves within the error of its rank.
 """
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from .._distributions.arrays import Array
 from .._distributions.bandwidth import gaussian_density
 from .._distributions.sample import ROUNDING, Sample, row_at, rows_with, share_before
-from .._measures.linear import Linear
-from .._measures.measure import Measure, Options
 from .._measures.shares import quantile_at
+from .._measures.statistic import Statistic
 from .caveats import AT_THE_END
 from .design import Design
-from .linearisation import Linearisation
-from .names import as_vector
+from .estimate import Estimate
+from .linearisation import has_error, of_statistic, with_errors_of
 from .profiles import Joined, Steps
-from .uncertain import Estimate, assembled
 
 _WIDEST = 1 - 1e-9  # the level beyond which nothing of the sample is kept
 _LEVELS = (0.5, 0.8, 0.95, 0.99, 0.9999, _WIDEST)  # a smooth response is computed at the limits of these
@@ -28,26 +26,38 @@ _NEARBY = np.arange(-6, 7)  # standard errors of a rank, as if there were no clu
 _LEAST_TIE = 5  # rows
 
 
-class Cuts(Linearisation):
+def linearised_at_cuts(
+    value: Array, at_cuts: Callable[["Cuts"], list[Estimate]], sample: Sample, design: Design, bandwidth: float | None
+) -> Estimate:
+    """A measure's value, with the errors that its own function `at_cuts` puts together."""
+    if not has_error(value, sample, design):
+        return Estimate(value)
+    return with_errors_of(at_cuts(Cuts(sample, design, bandwidth)), value)
+
+
+class Cuts:
     """What a measure's `at_cuts` is given. With a `bandwidth`, quantiles take their errors from a kernel instead."""
 
     def __init__(self, sample: Sample, design: Design, bandwidth: float | None = None) -> None:
-        super().__init__(sample, design)
-        self._bandwidth = bandwidth
+        self.sample, self._design, self._bandwidth = sample, design, bandwidth
 
-    def rank(self, point: float | Linear) -> Estimate:
+    def estimate(self, statistic: Statistic) -> Estimate:
+        """The estimate of a statistic, with each cut held where it is."""
+        return of_statistic(statistic, self.sample, self._design)
+
+    def rank(self, point: float | Statistic) -> Estimate:
         """The rank at which the population's quantile stands in the sample."""
-        x, point = self.sample, point if isinstance(point, Linear) else Linear(point)
+        x, point = self.sample, point if isinstance(point, Statistic) else Statistic(point)
         start, end = rows_with(x, x.quantile(point.value))
         before, after = share_before(x, np.array([start, end]))
         # In a tie the nearer end decides whether the quantile moves, unless no row lies beyond that end.
         nearer_start = end - start > 1 and point.value - before < after - point.value
         boundary = start if start > 0 and (nearer_start or end == x.size) else end
-        return self.estimate(point - Linear(0, np.arange(x.size) < boundary))
+        return self.estimate(point - Statistic(0, np.arange(x.size) < boundary))
 
-    def quantile(self, point: float | Linear) -> Estimate:
+    def quantile(self, point: float | Statistic) -> Estimate:
         """The income at a rank, which may itself be a statistic."""
-        x, point = self.sample, point if isinstance(point, Linear) else Linear(point)
+        x, point = self.sample, point if isinstance(point, Statistic) else Statistic(point)
         if self._bandwidth:
             return self.estimate(quantile_at(x, point, partial(gaussian_density, x, bandwidth=self._bandwidth)))
         if point.value in (0, 1):  # the sample says nothing of the incomes beyond its own
@@ -56,12 +66,12 @@ class Cuts(Linearisation):
         rows = self._rows_within(rank)
         income = rank._through(Steps(x.ranks[rows][:-1] / (1 - ROUNDING), x.incomes[rows].copy()))
         low, high = _span(rank, 0.95)
-        return income._noting({0: AT_THE_END} if low < 0 or high > 1 else {})
+        return income._noting(AT_THE_END, low < 0 or high > 1)
 
-    def share_up_to(self, income: Linear) -> Estimate:
+    def share_up_to(self, income: Statistic) -> Estimate:
         """What the error of an estimated income adds to the share with that income or less: an estimate of zero."""
         estimated = self.estimate(income)
-        return error_of(estimated._through(_shares_below(self.sample, estimated, side="right")))
+        return error_of(estimated._through(shares_below(self.sample, estimated, side="right")))
 
     def beside_a_tie(self, p: float) -> bool:
         """Whether a tie with as much weight as the error of the rank p ends within reach of p."""
@@ -88,36 +98,7 @@ class Cuts(Linearisation):
         return slice(first, last + 1)
 
 
-def through_line(line: Estimate, measure: Measure[Any], x: Sample, own: Options, bandwidth: float | None) -> Estimate:
-    """What the error of a poverty line adds to that of a poverty measure: an estimate of zero."""
-    if bandwidth:
-        slopes = slope_in_line(measure, x, own, bandwidth)
-        return assembled([error_of(line) * slope for slope in slopes.flat], slopes.shape)
-    if _is_poverty_rate(measure, x, own):
-        return error_of(line._through(_shares_below(x, line, side="left")))
-    lines = np.unique(np.maximum(points_within(line), 1e-6 * line.value))
-    values = np.array([as_vector(measure.value(x, **own | {"line": each})) for each in lines])
-    if not np.isfinite(values).all():
-        return Estimate(np.zeros(values.shape[1:]))
-    curves = values.reshape(lines.size, -1).T
-    return assembled([error_of(line._through(Joined(lines, curve))) for curve in curves], values.shape[1:])
-
-
-def slope_in_line(measure: Measure[Any], x: Sample, own: Options, bandwidth: float | None) -> Array:
-    """How fast a poverty measure rises with its line. For the poverty rate, that is the density there."""
-    line = own["line"]
-    if _is_poverty_rate(measure, x, own):
-        return np.asarray(gaussian_density(x, line, bandwidth) if x.incomes[0] < x.incomes[-1] else 0.0)
-    step = 1e-7 * line  # downward, since an income at the line is not poor
-    lower, upper = (as_vector(measure.value(x, **own | {"line": each})) for each in (line - step, line))
-    return np.asarray((upper - lower) / step)
-
-
-def _is_poverty_rate(measure: Measure[Any], x: Sample, own: Options) -> bool:
-    return measure.proportions(x, own) is True
-
-
-def _shares_below(x: Sample, income: Estimate, side: str) -> Steps:
+def shares_below(x: Sample, income: Estimate, side: str) -> Steps:
     """The share below a positive income within reach of the estimate; with side "right", at or below."""
     low, high = _span(income, _WIDEST)
     start = np.searchsorted(x.incomes, max(low, np.nextafter(0, 1)))

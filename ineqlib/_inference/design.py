@@ -99,13 +99,13 @@ class Design:
                 raise ValueError("fpc and lone belong to strata and clusters; replicate weights allow for both")
             self._schemes = [*_replicate_schemes(members, self.weights, as_table(replicates), scale, factors)]
 
-        first = next(scheme for scheme in self._schemes if scheme)
-        self.strata: int = getattr(first, "strata", 0)
-        self.clusters: int = getattr(first, "clusters", 0)
-        self.lone_clusters: int = getattr(first, "lone_clusters", 0)
-        self.replicates: int = getattr(first, "replicates", 0)
+        self._scheme = next(scheme for scheme in self._schemes if scheme)  # how one copy of the sample varies
+        self.strata: int = getattr(self._scheme, "strata", 0)
+        self.clusters: int = getattr(self._scheme, "clusters", 0)
+        self.lone_clusters: int = getattr(self._scheme, "lone_clusters", 0)
+        self.replicates: int = getattr(self._scheme, "replicates", 0)
         self.implicates = 0 if self._implicate is None else len(members)
-        self.degrees_of_freedom: int = first.degrees_of_freedom
+        self.degrees_of_freedom: int = self._scheme.degrees_of_freedom
 
     def _described(self) -> dict[str, int]:
         names = ("implicates", "strata", "clusters", "lone_clusters", "replicates")
@@ -126,7 +126,9 @@ class Design:
         """
         if rows is None:
             same_rows(x, self._given, "incomes and the design's weights")
-        weights = self.weights if rows is None else self.weights[rows]
+        weights: Any = self.weights if rows is None else self.weights[rows]
+        if rows is None and isinstance(self._given, pd.Series):  # further columns are checked against its index
+            weights = pd.Series(weights, self._given.index, copy=False)
         positions = None if rows is None else np.arange(self.weights.size)[rows]
         build = partial(_placed_sample, positions=positions, size=self.weights.size, cleaning=cleaning)
         if domain is None:
@@ -146,30 +148,28 @@ class Design:
 
     def _of_implicate(self, code: int) -> "Design | None":
         """The design of one implicate, on the same rows; None if it has no replicate weights of its own."""
+        if (scheme := self._schemes[code]) is None:
+            return None
         part = copy.copy(self)
-        part._schemes, part._implicate, part.implicates = [self._schemes[code]], None, 0
-        return part if self._schemes[code] else None
+        part._scheme, part._implicate, part.implicates = scheme, None, 0
+        return part
 
-    @property
-    def _scheme(self) -> Clusters | Replicates:
-        if self.implicates or self._schemes[0] is None:
-            raise ValueError("a design with implicates works through estimate(), which takes any function of a Sample")
-        return self._schemes[0]
+    def _can_studentise(self) -> bool:
+        return not self.implicates and isinstance(self._scheme, Clusters) and self._scheme.can_studentise()
 
-    def _placed(self, sample: Sample) -> Positions:
+    def _rows_of(self, sample: Sample) -> Positions:
         """Where a sample's sorted rows stand in the scheme."""
         rows: Any = rows_in(sample, self.weights.size)
         return rows if self._position is None else self._position[rows]
 
     def _effective_size(self, sample: Sample) -> float:
         """Kish's effective size of one implicate, with the finite population correction: infinite in a census."""
-        scheme = next(each for each in self._schemes if each)
-        variance = np.square(sample.weights) @ scheme.unsampled(self._placed(sample)) * max(self.implicates, 1)
+        variance = np.square(sample.weights) @ self._scheme.unsampled(self._rows_of(sample)) * max(self.implicates, 1)
         return 1 / float(variance) if variance else np.inf
 
     def _replicate(self, sample: Sample, multipliers: Array) -> Sample:
         """A sample under one replicate's multipliers."""
-        return reweighted(sample, lambda rows: multipliers[self._scheme.units(self._placed(rows))])
+        return reweighted(sample, lambda rows: multipliers[self._scheme.units(self._rows_of(rows))])
 
 
 def _placed_sample(x: Any, weights: Array, positions: Positions | None, size: int, cleaning: Cleaning) -> Sample:

@@ -3,15 +3,17 @@
 They say how many independent clusters stand behind a standard error, and so which Student's t gives its interval.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
+from typing import TypeAlias
 
 import numpy as np
 
-from .._distributions.arrays import Array, Positions
+from .._distributions.arrays import Array, Positions, Values
 from .design import Design
+from .profiles import Terms
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Freedom:
 
 
 WHOLE_DESIGN = Freedom()
+_Part: TypeAlias = tuple[Freedom, Set[Design]]  # of an estimate, with the designs on which it was made
 
 
 def of_domain(rows: Positions, design: Design) -> Freedom:
@@ -42,12 +45,18 @@ def least(parts: Sequence[Freedom]) -> Freedom:
     return Freedom(min(each.degrees for each in parts), reduce(or_, (each.clusters for each in parts)))
 
 
-def of_sum(first: Freedom, second: Freedom, variances: tuple[float, float], total: float, *, paired: bool) -> Freedom:
+def at_most(freedom: Freedom, degrees: float) -> Freedom:
+    """The same clusters, with no more than so many degrees of freedom."""
+    return Freedom(max(min(freedom.degrees, degrees), 1), freedom.clusters)
+
+
+def of_sum(left: _Part, right: _Part, variances: tuple[float, float], total: float) -> Freedom:
     """That of a sum of two parts with these variances, whose own variance is `total`, after Satterthwaite (1946).
 
     Each part counts by its variance, so one that adds nothing changes nothing. Only parts that share no cluster
     can have more together than the better of them has alone.
     """
+    first, second = (at_most(its, min(each.degrees_of_freedom for each in designs)) for its, designs in (left, right))
     both = least([first, second])
     if not (0 < sum(variances) < np.inf and np.isfinite(total)):
         return both
@@ -55,22 +64,25 @@ def of_sum(first: Freedom, second: Freedom, variances: tuple[float, float], tota
         return second if variances[0] == 0 else first
     share, of_total = variances[0] / sum(variances), total / sum(variances)
     degrees = of_total**2 / (share**2 / first.degrees + (1 - share) ** 2 / second.degrees)
-    overlap = paired and first.clusters & second.clusters
+    overlap = left[1] & right[1] and first.clusters & second.clusters
     most = max(first.degrees, second.degrees) if overlap else first.degrees + second.degrees
     return Freedom(min(max(degrees, both.degrees), most), both.clusters)
 
 
-def within(own: Freedom, designs: Iterable[Design]) -> Freedom:
-    """No more than any of the designs has."""
-    return Freedom(max(min([own.degrees, *(design.degrees_of_freedom for design in designs)]), 1), own.clusters)
+def of_interval(of_domains: Array, terms: Terms) -> Values:
+    """What an estimate's interval uses: its domain's, but no more than any of its designs allows.
 
-
-def of_estimate(own: Array, design: Design, terms: Array) -> Array:
-    """What an interval uses: no more than the design has, and with implicates Barnard and Rubin's (1999).
-
-    The terms of the variance between the implicates come last.
+    That is one number, unless the components of a vector differ.
     """
-    complete, count = np.minimum(design.degrees_of_freedom, own), design.implicates
+    by_design = [_under_design(of_domains, design, its_terms) for design, (_, its_terms) in terms.items()]
+    degrees = reduce(np.minimum, by_design) if by_design else np.zeros(1)
+    degrees = degrees if (degrees % 1).any() else degrees.astype(int)
+    return degrees.min().item() if degrees.min() == degrees.max() else degrees
+
+
+def _under_design(of_domains: Array, design: Design, terms: Array) -> Array:
+    """With implicates, Barnard and Rubin's (1999). The terms of the variance between the implicates come last."""
+    complete, count = np.minimum(design.degrees_of_freedom, of_domains), design.implicates
     if not count or design.degrees_of_freedom < 1:
         return complete
     total, between = np.square(terms).sum(axis=-1), np.square(terms[..., -count:]).sum(axis=-1)

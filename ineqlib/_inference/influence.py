@@ -12,16 +12,17 @@ from .._distributions.bandwidth import gaussian_density
 from .._distributions.cleaning import take_cleaning
 from .._distributions.kernel import Kernel, averaged_over_kernels, rows_behind
 from .._distributions.sample import Sample, as_rows
-from .._measures.linear import Linear
-from .._measures.measure import Measure, Options, as_measure
+from .._measures.measure import as_measure
 from .._measures.poverty_line import POVERTY_LINE, basis_of_line, is_relative
 from .._measures.shares import quantile_at
-from .cuts import slope_in_line
+from .._measures.statistic import Statistic
 from .design import Design, design_sample
-from .linearisation import Linearisation, noting_folded
+from .estimate import Estimate
+from .linearisation import of_statistic
+from .lines import slope_in_line
 from .names import as_vector, component_names
+from .request import Request
 from .truncation import Truncated
-from .uncertain import Estimate
 
 
 def influence(
@@ -77,15 +78,16 @@ def influence(
     asked, options = as_measure(measure, arguments)
     cleaning = take_cleaning(options)
     x, options = asked.incomes_among(x, options)
-    sample, options = asked.with_columns(x, as_rows(x, weights, cleaning), options, cleaning)
+    sample, options = asked.with_columns(as_rows(x, weights, cleaning), options, cleaning)
     asked = asked.of_table(field, only)
     if truncate is not None:
         asked = Truncated(asked, truncate)
-    result = asked.value(sample, **asked.options_for(sample, options))
+    request = Request(asked, options, density_bandwidth)
+    result = asked.value(sample, **asked.options_for(sample, request.options))
     if np.isinf(as_vector(result)).any():
         raise ValueError("the measure is infinite, so no row has an influence on it; zeros='drop' may help")
 
-    by_component = _of_sorted_rows(asked, sample, options, density_bandwidth)
+    by_component = _of_sorted_rows(request, sample)
     table = np.full((sample.input_size, len(by_component)), np.nan)
     table[sample.rows] = np.transpose(by_component)
     index = x.index if isinstance(x, pd.Series) else None
@@ -94,16 +96,16 @@ def influence(
     return table[:, 0] if index is None else pd.Series(table[:, 0], index=index, name="influence")
 
 
-def _of_sorted_rows(measure: Measure[Any], x: Sample, options: Options, bandwidth: float | None) -> list[Array]:
+def _of_sorted_rows(request: Request, x: Sample) -> list[Array]:
     """The centred influence on each number of a measure, with that through a poverty line which the median sets."""
-    own = measure.options_for(x, options)
-    found = [statistic.centred(x) for statistic in measure.statistics(x, own, bandwidth)]
-    if not (measure.poverty_line and is_relative(options.get("line"))):
+    measure, line, bandwidth = request.measure, request.options.get("line"), request.bandwidth
+    found = [statistic.centred(x) for statistic in request.statistics(x)]
+    if not (measure.poverty_line and is_relative(line)):
         return found
-    if basis_of_line(x, options.get("line")) is not x:
+    if basis_of_line(x, line) is not x:
         raise ValueError("rows outside the domain move the population's line too; give the line as an income")
-    median = quantile_at(x, Linear(0.5), partial(gaussian_density, x, bandwidth=bandwidth)).centred(x)
-    slopes = slope_in_line(measure, x, own, bandwidth).flat
+    median = quantile_at(x, Statistic(0.5), partial(gaussian_density, x, bandwidth=bandwidth)).centred(x)
+    slopes = slope_in_line(measure, x, measure.options_for(x, request.options), bandwidth).flat
     return [held + slope * POVERTY_LINE * median for held, slope in zip(found, slopes, strict=True)]
 
 
@@ -128,10 +130,12 @@ def kernel_estimate(measure: Callable[..., Any], kernel: Kernel, design: Design 
     if design is None:
         return Estimate(value)
     sample = design_sample(rows_behind(kernel), design)
+    if design.implicates:
+        raise ValueError("a design with implicates works through estimate(), which takes any function of a Sample")
 
     # A row's influence is that of an income in the smooth distribution, averaged over the row's kernel.
     incomes, masses = kernel.atoms()
     smooth = Sample(incomes, weights=masses)
-    (at_income,) = _of_sorted_rows(asked, smooth, options, None)
+    (at_income,) = _of_sorted_rows(Request(asked, options), smooth)
     of_rows = averaged_over_kernels(kernel, lambda reach: np.interp(reach, smooth.incomes, at_income))
-    return noting_folded(Linearisation(sample, design).estimate(Linear(value, of_rows)), design)
+    return of_statistic(Statistic(value, of_rows), sample, design)

@@ -14,7 +14,7 @@ import numpy as np
 from .._distributions.arrays import Array
 from .design import Design
 
-Deviations: TypeAlias = dict[Design, tuple[str, Array]]
+Terms: TypeAlias = dict[Design, tuple[str, Array]]
 """For each design: the method, and terms along the last axis whose squares sum to the variance."""
 
 Operation: TypeAlias = Callable[[Any, Any], Any]
@@ -31,7 +31,7 @@ class Normal:
     """A number whose error is nearly normal."""
 
     value: float
-    deviations: Deviations
+    terms: Terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +66,11 @@ def inputs(profile: Profile) -> list[Normal]:
 
 
 class Reach:
-    """How far a formula can move. `straight` are the deviations of its linear form, where the search starts."""
+    """How far a formula can move. `straight` are the terms of its linear form, where the search starts."""
 
-    def __init__(self, profile: Profile, straight: Deviations) -> None:
+    def __init__(self, profile: Profile, straight: Terms) -> None:
         self._profile = profile
-        sources = [*(item.deviations for item in inputs(profile)), straight]
+        sources = [*(item.terms for item in inputs(profile)), straight]
         covariance = np.array([[_covariance(first, second) for first in sources] for second in sources])
         errors = np.sqrt(np.diag(covariance))
         units = np.where(errors > 0, errors, 1)
@@ -110,7 +110,7 @@ class Reach:
         return directions[at], float(values[at])
 
 
-def _covariance(first: Deviations, second: Deviations) -> float:
+def _covariance(first: Terms, second: Terms) -> float:
     return float(sum(terms @ second[design][1] for design, (_, terms) in first.items() if design in second))
 
 

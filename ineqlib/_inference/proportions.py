@@ -12,12 +12,12 @@ import scipy
 from .._distributions.arrays import Array
 from .._distributions.sample import Sample
 from .design import Design
-from .uncertain import TABULATED, Estimate, assembled
+from .estimate import TABULATED, Estimate, assembled
 
 
-def as_proportions(found: Estimate, which: Any, sample: Sample, design: Design) -> Estimate:
+def with_binomial_limits(found: Estimate, which: Any, sample: Sample, design: Design) -> Estimate:
     """The estimate with such limits on the components for which `which` is true."""
-    if not (np.any(which) and found._deviations):
+    if not found._terms:
         return found
     rows, effective_rows = sample.size / max(design.implicates, 1), design._effective_size(sample)
     chosen = np.broadcast_to(which, np.shape(found.value)).flat

@@ -55,10 +55,10 @@ class Replicates:
         signature = np.random.default_rng(0).random(self.replicates) @ self.multipliers
         return pd.factorize(np.round(signature / np.abs(signature).max(), 10))[0]
 
-    def deviations(self, rows: Positions, weights: Array, contributions: Array) -> Array:
+    def terms_by_replicate(self, rows: Positions, weighted: Array, weights: Array) -> Array:
         """Each replicate's mean influence under its own weights. One that holds none of the rows adds nothing."""
         by_row = np.zeros((2, len(self.multipliers[0])))
-        by_row[0, rows], by_row[1, rows] = contributions, weights
+        by_row[0, rows], by_row[1, rows] = weighted, weights
         totals, sizes = by_row @ self.multipliers.T
         return self.roots * np.divide(totals, sizes, out=np.zeros_like(totals), where=sizes != 0)
 

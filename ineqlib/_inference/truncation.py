@@ -7,12 +7,12 @@ import numpy as np
 
 from .._distributions.sample import Sample
 from .._measures.concentration import Ranked, part_below
-from .._measures.linear import Linear
 from .._measures.measure import Measure, Options
+from .._measures.statistic import Statistic
 from .cuts import Cuts, error_of, points_within
+from .estimate import Estimate
 from .names import as_vector
 from .profiles import Joined
-from .uncertain import Estimate
 
 
 class Truncated(Measure[Any]):
@@ -29,18 +29,18 @@ class Truncated(Measure[Any]):
         poorer = x.truncate(self._cut)
         return self._measure.value(poorer, **self._measure.options_for(poorer, options))
 
-    def _influence(self, x: Sample, **options: Any) -> Iterator[Linear]:
+    def _influence(self, x: Sample, **options: Any) -> Iterator[Statistic]:
         return (statistic for statistic, _ in self._with_slopes(x, options))
 
-    def _with_slopes(self, x: Sample, options: Options) -> Iterator[tuple[Linear, float]]:
+    def _with_slopes(self, x: Sample, options: Options) -> Iterator[tuple[Statistic, float]]:
         """Each statistic, and its slope in the cut. A row below the cut pushes out as much weight at the cut."""
         poorer: Any = x.truncate(self._cut)
         for statistic in self._measure.statistics(poorer, self._measure.options_for(poorer, options)):
-            own = statistic.centred(poorer)
+            centred = statistic.centred(poorer)
             # Rows with one income have one influence, unless the measure reads further columns.
-            at_cut = Ranked(poorer, own).mean_near(1) if self._measure.columns else own[-1]
-            influence = part_below(x, self._cut) * np.pad(own - at_cut, (0, x.size - poorer.size)) / self._cut
-            yield Linear(statistic.value, influence), at_cut / self._cut
+            at_cut = Ranked(poorer, centred).mean_near(1) if self._measure.columns else centred[-1]
+            influence = part_below(x, self._cut) * np.pad(centred - at_cut, (0, x.size - poorer.size)) / self._cut
+            yield Statistic(statistic.value, influence), at_cut / self._cut
 
     def _at_cuts(self, cuts: Cuts, **options: Any) -> list[Estimate]:
         """Beside a tie, add what the measure does beyond its tangent as the cut takes in more rows, or fewer."""

@@ -9,7 +9,7 @@ from .._distributions.arrays import floats, label_codes
 from .._distributions.cleaning import Cleaning
 from .._distributions.sample import Sample, rows_in, selected
 
-Kind: TypeAlias = Literal["numbers", "incomes", "labels"]
+Kind: TypeAlias = Literal["numbers", "incomes", "labels", "ranks"]
 
 
 def is_column(given: Any) -> bool:
@@ -24,6 +24,9 @@ def checked_column(x: Sample, given: Any, name: str, kind: Kind, cleaning: Clean
         x = _without_missing(x, x.column(codes, name) < 0, f"a missing group in {name}", cleaning)
         return x, pd.Categorical.from_codes(codes, pd.Index(labels, tupleize_cols=False))
 
+    if kind == "ranks" and getattr(getattr(given, "dtype", None), "ordered", False):
+        codes = pd.Categorical(given).codes
+        given = np.where(codes < 0, np.nan, codes)
     values = floats(given, name)
     if rows_in(x, values.size) is None:
         raise ValueError(f"{name} must have one value for each of the {x.input_size} rows, not {values.size}")

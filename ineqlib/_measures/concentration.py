@@ -7,9 +7,9 @@ import numpy as np
 from .._distributions.arrays import Array, Values, like_input, running_sum, shares
 from .._distributions.base import positive_mean
 from .._distributions.sample import ROUNDING, Sample, rows_with, share_before, sorted_by
-from .linear import Linear, mean_income
 from .measure import measure
 from .preferences import GINI, Preference, checked
+from .statistic import Statistic, mean_income
 
 
 class Ranked:
@@ -32,13 +32,13 @@ class Ranked:
         """The absolute concentration index: the sum behind a rank index, over the gaps between the steps' means."""
         return float(checked(preference)._excess(self.ranks[:-1]) @ np.diff(self.means))
 
-    def linear_loss(self, preference: Preference) -> Linear:
+    def loss_with_influence(self, preference: Preference) -> Statistic:
         """A row moves the ranks as it does for a rank index, and it pulls the mean of its step towards its value."""
         excess, gaps = preference._excess(self.ranks[:-1]), np.diff(self.means)
         through_ranks = running_sum((1 - preference._slope(self.ranks[:-1])) * gaps)
         pull = -np.diff(excess, prepend=0, append=0) / self._shares
         through_mean = pull[self._step] * (self.values - self.means[self._step])
-        return Linear(float(excess @ gaps), through_ranks[self._step] + through_mean)
+        return Statistic(float(excess @ gaps), through_ranks[self._step] + through_mean)
 
     def total_below(self, p: Any) -> Any:
         """The values of the lowest-ranked fraction p, per head of the whole population."""
@@ -60,11 +60,11 @@ def part_below(ranking: Sample, p: float) -> Array:
     return part
 
 
-def unsorted(statistic: Linear, ranking: Sample) -> Linear:
+def unsorted(statistic: Statistic, ranking: Sample) -> Statistic:
     """A statistic of `sorted_by(x, ...)`, with its influence put back in the order of `x`."""
     influence = np.empty(ranking.size)
     influence[ranking.rows] = statistic.influence
-    return Linear(statistic.value, influence)
+    return Statistic(statistic.value, influence)
 
 
 def _ranked(x: Sample, ranked_by: Array) -> Ranked:
@@ -72,7 +72,7 @@ def _ranked(x: Sample, ranked_by: Array) -> Ranked:
     return Ranked(ranking, ranking.column(x.incomes))
 
 
-@measure(columns=["ranked_by"])
+@measure(columns={"ranked_by": "ranks"})
 def concentration(x: Sample, ranked_by: Array, preference: Preference = GINI, *, absolute: bool = False) -> float:
     """The concentration index: a rank index of x in which people keep the rank that another variable gives them.
 
@@ -81,7 +81,8 @@ def concentration(x: Sample, ranked_by: Array, preference: Preference = GINI, *,
     Parameters
     ----------
     ranked_by
-        The variable that ranks the rows, such as income before transfers. Tied rows share their rank.
+        The variable that ranks the rows, such as income before transfers or an ordered Categorical. Tied rows share
+        their rank.
     preference
         The function phi; by default the Gini's.
     absolute
@@ -109,13 +110,13 @@ def concentration(x: Sample, ranked_by: Array, preference: Preference = GINI, *,
 @concentration.set_influence
 def _concentration_influence(
     x: Sample, ranked_by: Array, preference: Preference = GINI, absolute: bool = False
-) -> Linear:
+) -> Statistic:
     ranked = _ranked(x, ranked_by)
-    loss = unsorted(ranked.linear_loss(preference), ranked.ranking)
+    loss = unsorted(ranked.loss_with_influence(preference), ranked.ranking)
     return loss if absolute else loss / mean_income(x)
 
 
-@measure(columns=["ranked_by"])
+@measure(columns={"ranked_by": "ranks"})
 def concentration_curve(x: Sample, ranked_by: Array, p: Any) -> Values:
     """The concentration curve: a Lorenz curve of x in which people keep the rank that another variable gives them.
 
@@ -150,4 +151,4 @@ def _concentration_curve_influence(x: Sample, ranked_by: Array, p: Any) -> Any:
     ranked = _ranked(x, ranked_by)
     for point in np.ravel(p):
         influence = part_below(ranked.ranking, point) * (ranked.values - ranked.mean_near(point))
-        yield unsorted(Linear(ranked.total_below(point), influence), ranked.ranking) / mean_income(x)
+        yield unsorted(Statistic(ranked.total_below(point), influence), ranked.ranking) / mean_income(x)

@@ -10,8 +10,8 @@ import scipy
 from .._distributions.arrays import Array, running_sum
 from .._distributions.sample import Sample
 from .decomposition import SHARES_AND_MEAN, Decomposition, Groups, by_groups, noting
-from .linear import Linear, mean_income
 from .rank import gini, gini_influence
+from .statistic import Statistic, mean_income
 
 _CLEAR_GAP = 2  # in standard errors: the sign of a smaller gap between two means is in doubt
 _TOLERATED_BIAS = 0.3  # in standard errors: it costs a 95% interval one point of coverage
@@ -86,20 +86,20 @@ class _Statistics(Groups):
         incomes, knots = self.samples[j].incomes, self.samples[over].incomes
         return np.interp(incomes, knots, self._own_leads[over]) + np.maximum(incomes - knots[-1], 0)
 
-    def within_part(self) -> Linear:
+    def within_part(self) -> Statistic:
         """A row adds its distance from every row of its own group."""
         total, distances = 0.0, np.empty(self.x.size)
         for rows, own, leads, share in zip(self.members, self.samples, self._own_leads, self.population, strict=True):
             distances[rows] = share * (2 * leads - own.incomes + own.mean)
             total += share**2 * (leads @ own.weights)
-        return Linear(total, distances) / mean_income(self.x)
+        return Statistic(total, distances) / mean_income(self.x)
 
-    def between_part(self) -> Linear:
+    def between_part(self) -> Statistic:
         """A row adds its lead over the mean of each poorer group, and its lag behind that of each richer one."""
         signs = np.sign(np.subtract.outer(self.means, self.means))
         slope, offset = signs @ self.population, signs @ (self.population * self.means)
         total = float(self.population @ (slope * self.means - offset)) / 2
-        part = Linear(total, slope[self.codes] * self.x.incomes - offset[self.codes]) / mean_income(self.x)
+        part = Statistic(total, slope[self.codes] * self.x.incomes - offset[self.codes]) / mean_income(self.x)
         is_biased = self._bias_of_between() > _TOLERATED_BIAS * self.rough_error(part)
         return noting(part, _CLOSE_MEANS) if is_biased else part
 
@@ -118,45 +118,45 @@ class _Statistics(Groups):
 
     # The table of groups.
 
-    def gini(self, j: int) -> Linear:
+    def gini(self, j: int) -> Statistic:
         return self.pair_gini(j, j)
 
-    def within(self, j: int) -> Linear:
+    def within(self, j: int) -> Statistic:
         return self._pair_weight(j, j) * self.gross_affluence(j, j)
 
     # The tables of pairs: row j, column h.
 
-    def gross_affluence(self, j: int, h: int) -> Linear:
+    def gross_affluence(self, j: int, h: int) -> Statistic:
         lead, lag = self._lead(j, over=h), self._lead(h, over=j) - self.samples[h].incomes
         return self.of_group(j, float(lead @ self.samples[j].weights), lead) + self.of_group(h, 0, lag)
 
-    def net_affluence(self, j: int, h: int) -> Linear:
+    def net_affluence(self, j: int, h: int) -> Statistic:
         return self.mean(j) - self.mean(h)
 
-    def mean_difference(self, j: int, h: int) -> Linear:
+    def mean_difference(self, j: int, h: int) -> Statistic:
         return self.gross_affluence(j, h) * 2 - self.net_affluence(j, h)
 
-    def pair_gini(self, j: int, h: int) -> Linear:
+    def pair_gini(self, j: int, h: int) -> Statistic:
         return self.mean_difference(j, h) / (self.mean(j) + self.mean(h))
 
-    def signed_distance(self, j: int, h: int) -> Linear:
+    def signed_distance(self, j: int, h: int) -> Statistic:
         net = self.net_affluence(j, h)
         return net / (self.gross_affluence(j, h) * 2 - net)
 
-    def distance(self, j: int, h: int) -> Linear:
+    def distance(self, j: int, h: int) -> Statistic:
         return self._in_order(self.signed_distance(max(j, h), min(j, h)), j, h)
 
-    def pair_between(self, j: int, h: int) -> Linear:
+    def pair_between(self, j: int, h: int) -> Statistic:
         return self._in_order(self._pair_weight(j, h) * self.net_affluence(max(j, h), min(j, h)), j, h)
 
-    def pair_transvariation(self, j: int, h: int) -> Linear:
+    def pair_transvariation(self, j: int, h: int) -> Statistic:
         overlap = self.gross_affluence(min(j, h), max(j, h)) * (0 if j == h else 2)
         return self._in_order(self._pair_weight(j, h) * overlap, j, h)
 
-    def _pair_weight(self, j: int, h: int) -> Linear:
+    def _pair_weight(self, j: int, h: int) -> Statistic:
         return self.population_share(j) * self.population_share(h) / mean_income(self.x)
 
-    def _in_order(self, statistic: Linear, j: int, h: int) -> Linear:
+    def _in_order(self, statistic: Statistic, j: int, h: int) -> Statistic:
         """A statistic that puts the richer group first, with a caveat if another sample might turn the pair round."""
         in_doubt = abs(self.means[j] - self.means[h]) < _CLEAR_GAP * self._gap_errors[j, h]
         return noting(statistic, _CLOSE_PAIR) if in_doubt else statistic
@@ -226,7 +226,7 @@ def dagum_decomposition(x: Sample, groups: pd.Categorical) -> DagumDecomposition
 
 
 @dagum_decomposition.set_influence
-def _dagum_influence(x: Sample, groups: pd.Categorical) -> list[Linear]:
+def _dagum_influence(x: Sample, groups: pd.Categorical) -> list[Statistic]:
     split = _Statistics(x, groups)
     total, within, between = gini_influence(x), split.within_part(), split.between_part()
     return [total, within, between, total - within - between]
@@ -262,6 +262,6 @@ def bhattacharya_mahalanobis(x: Sample, groups: pd.Categorical) -> Decomposition
 
 
 @bhattacharya_mahalanobis.set_influence
-def _bhattacharya_mahalanobis_influence(x: Sample, groups: pd.Categorical) -> list[Linear]:
+def _bhattacharya_mahalanobis_influence(x: Sample, groups: pd.Categorical) -> list[Statistic]:
     total, between = gini_influence(x), _Statistics(x, groups).between_part()
     return [total, total - between, between]

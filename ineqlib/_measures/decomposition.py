@@ -12,8 +12,8 @@ from .._distributions.arrays import Array, Positions, choice, rows_by_code
 from .._distributions.base import positive_mean
 from .._distributions.display import html_row, html_table, one_line
 from .._distributions.sample import Sample, selected
-from .linear import Linear, mean_income
 from .measure import Measure, documented
+from .statistic import Statistic, mean_income
 
 MOST_GROUPS = 1000
 _MOST_TERMS_OF_CELLS = 1 << 30  # cells times rows: the errors of a table take up to 8 bytes for each
@@ -90,30 +90,30 @@ class Groups:
 
     # The statistics of group j, with the influence of all the sample's rows.
 
-    def of_group(self, j: int, value: float, own: Array) -> Linear:
+    def of_group(self, j: int, value: float, own: Array) -> Statistic:
         """A statistic of group j alone, from the influence that the group's rows have within it."""
         influence = np.zeros(self.x.size)
         influence[self.members[j]] = (own - own @ self.samples[j].weights) / self.population[j]
-        return Linear(value, influence, groups=(self.members[j],))
+        return Statistic(value, influence, groups=(self.members[j],))
 
-    def population_share(self, j: int) -> Linear:
+    def population_share(self, j: int) -> Statistic:
         """The share of the population in group j."""
-        return Linear(self.population[j], (self.codes == j).astype(float))
+        return Statistic(self.population[j], (self.codes == j).astype(float))
 
-    def income_share(self, j: int) -> Linear:
+    def income_share(self, j: int) -> Statistic:
         """The share of all income that goes to group j."""
-        return Linear(self.population[j] * self.means[j], self.x.incomes * (self.codes == j)) / mean_income(self.x)
+        return Statistic(self.population[j] * self.means[j], self.x.incomes * (self.codes == j)) / mean_income(self.x)
 
-    def mean(self, j: int) -> Linear:
+    def mean(self, j: int) -> Statistic:
         """The mean income of group j."""
         return self.of_group(j, self.means[j], self.samples[j].incomes)
 
-    def rough_error(self, statistic: Linear) -> float:
+    def rough_error(self, statistic: Statistic) -> float:
         """A standard error from the weights alone, by which to judge whether a caveat is needed."""
         return float(np.linalg.norm(statistic.centred(self.x) * self.x.weights))
 
 
-def noting(statistic: Linear, caveat: str) -> Linear:
+def noting(statistic: Statistic, caveat: str) -> Statistic:
     """The same statistic with a further caveat."""
     return replace(statistic, caveats=(*statistic.caveats, caveat))
 
@@ -182,7 +182,7 @@ class _Table:
         names, positions = self._cells(table.index)
         return pd.Series(table.to_numpy()[positions], index=names)
 
-    def influence(self, x: Sample, **options: Any) -> Iterator[Linear]:
+    def influence(self, x: Sample, **options: Any) -> Iterator[Statistic]:
         groups = self.measure.cells(x, **options)
         names, positions = self._cells(groups.labels)
         if len(names) * min(x.size, 1 << 20) > _MOST_TERMS_OF_CELLS:

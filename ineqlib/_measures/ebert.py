@@ -11,7 +11,7 @@ from .._distributions.cleaning import Cleaning
 from .._distributions.sample import Sample
 from .decomposition import Groups, by_groups, noting
 from .dominance import NOISE, two_samples
-from .linear import Linear
+from .statistic import Statistic
 
 _CLEAR_DISTANCE = 4  # in standard errors: noise alone gives a distance of about two
 _CLOSE_QUANTILES = (
@@ -65,11 +65,11 @@ class _Statistics(Groups):
         super().__init__(x, groups)
         self.order = order
 
-    def pair(self, j: int, h: int) -> Linear:
+    def pair(self, j: int, h: int) -> Statistic:
         first, second = self.samples[j], self.samples[h]
         distance = ebert_distance(first, second, self.order)
         if distance == 0 or self.order == np.inf:  # neither a tie nor the widest gap has a derivative
-            return Linear(distance, 0.0 if j == h else np.nan)
+            return Statistic(distance, 0.0 if j == h else np.nan)
         found = self.of_group(j, distance, self._own_influence(first, second, distance))
         found += self.of_group(h, 0, self._own_influence(second, first, distance))
         return noting(found, _CLOSE_QUANTILES) if distance < _CLEAR_DISTANCE * self.rough_error(found) else found

@@ -5,7 +5,6 @@ import pandas as pd
 
 from .._distributions.sample import Sample
 from .decomposition import SHARES_AND_MEAN, Decomposition, Groups, by_groups
-from .linear import Linear, mean_income
 from .moments import (
     box_cox,
     entropy_influence,
@@ -14,6 +13,7 @@ from .moments import (
     generalized_entropy,
     influence_on_entropy,
 )
+from .statistic import Statistic, mean_income
 
 
 class _Statistics(Groups):
@@ -23,19 +23,19 @@ class _Statistics(Groups):
         super().__init__(x, groups)
         self.alpha = alpha
 
-    def index(self, j: int) -> Linear:
+    def index(self, j: int) -> Statistic:
         if self.samples[j].mean == 0:  # a group with no income has none in any sample
             return self.mean(j)
         own = entropy_influence(self.samples[j], self.alpha)
         return self.of_group(j, own.value, own.influence)
 
-    def within(self, j: int) -> Linear:
+    def within(self, j: int) -> Statistic:
         relative = self.mean(j) / mean_income(self.x)
         ratio = relative.value or 1
         weight = relative.through(ratio**self.alpha, self.alpha * ratio ** (self.alpha - 1))
         return self.population_share(j) * weight * self.index(j)
 
-    def between(self, j: int) -> Linear:
+    def between(self, j: int) -> Statistic:
         relative = self.mean(j) / mean_income(self.x)
         term = entropy_term(np.asarray(relative.value), self.alpha)
         slope = box_cox(np.asarray(relative.value or 1.0), self.alpha - 1) + entropy_slope_at_mean(self.alpha)
@@ -82,12 +82,12 @@ def entropy_decomposition(x: Sample, groups: pd.Categorical, alpha: float) -> De
 
 
 @entropy_decomposition.set_influence
-def _entropy_decomposition_influence(x: Sample, groups: pd.Categorical, alpha: float) -> list[Linear]:
+def _entropy_decomposition_influence(x: Sample, groups: pd.Categorical, alpha: float) -> list[Statistic]:
     """On the part between, a row acts as one at its group's mean would, and then by pulling that mean its way."""
     split = Groups(x, groups)
     level, relative = generalized_entropy(split.means, alpha, weights=split.population), split.means / x.mean
     at_mean = influence_on_entropy(relative, alpha, level)
     pull = box_cox(np.where(relative > 0, relative, 1), alpha - 1) - alpha * level
-    between = Linear(level, (at_mean - pull * relative)[split.codes] + pull[split.codes] * x.incomes / x.mean)
+    between = Statistic(level, (at_mean - pull * relative)[split.codes] + pull[split.codes] * x.incomes / x.mean)
     total = entropy_influence(x, alpha)
     return [total, total - between, between]

@@ -14,12 +14,12 @@ from .._distributions.cleaning import Cleaning
 from .._distributions.curves import LinearDensity
 from .._distributions.display import html_table, one_line
 from .._distributions.sample import Sample, as_distribution
-from .linear import Linear, gap_below, mean_income, share_up_to
 from .measure import Cuts, Density, at_cuts, measure
 from .moments import shortfall
 from .preferences import GINI
 from .rank import gini, gini_influence, rank_index
 from .shares import lorenz_at, quantile_at
+from .statistic import Statistic, gap_below, mean_income, share_up_to
 
 
 @measure(uses_density=True)
@@ -51,7 +51,7 @@ def lorenz_density(x: Distribution, p: Any) -> Values:
 
 @lorenz_density.set_influence
 def _lorenz_density_influence(x: Sample, p: Any, density: Density) -> Any:
-    return (quantile_at(x, Linear(point), density) / mean_income(x) for point in np.ravel(p))
+    return (quantile_at(x, Statistic(point), density) / mean_income(x) for point in np.ravel(p))
 
 
 @at_cuts(lorenz_density)
@@ -115,7 +115,7 @@ def v_index(x: Distribution) -> float:
 
 
 @v_index.set_influence
-def _v_index_influence(x: Sample) -> Linear:
+def _v_index_influence(x: Sample) -> Statistic:
     slope, index = linear_equivalent(x).slope, gini_influence(x)
     rise_of_slope = 6 if slope <= 2 else 2 * slope / (1 - index.value)
     return index.through(2 / math.pi * math.atan(slope), 2 / math.pi * rise_of_slope / (1 + slope**2))
@@ -235,11 +235,11 @@ def thresholds(x: Distribution) -> Thresholds:
     )
 
 
-def _centroids(x: Sample) -> tuple[Linear, Linear]:
+def _centroids(x: Sample) -> tuple[Statistic, Statistic]:
     """The low point and the high point. The first is the integral of F^2 / 2 up to the mean, over the shortfall."""
     mean, below_mean, ranks = mean_income(x), shortfall(x), x.ranks[:-1]
     areas = ranks * np.diff(np.minimum(x.incomes, x.mean))
-    moment = Linear(float(areas @ ranks) / 2, -running_sum(areas)) + mean.through(0, x.cdf(x.mean) ** 2 / 2)
+    moment = Statistic(float(areas @ ranks) / 2, -running_sum(areas)) + mean.through(0, x.cdf(x.mean) ** 2 / 2)
     low = moment / below_mean
     return low, low + gini_influence(x) / (below_mean / mean * 2)
 
@@ -251,17 +251,17 @@ def _thresholds_influence(x: Sample, density: Density | None) -> Any:
     moved, (low, high) = shortfall(x) / mean, _centroids(x)
     equity = share_up_to(x, x.mean) + mean.through(0, density(x.mean) if density else 0.0)
 
-    def income_at(point: Linear) -> Linear:
-        return quantile_at(x, point, density) if density else Linear(x.quantile(point.value))
+    def income_at(point: Statistic) -> Statistic:
+        return quantile_at(x, point, density) if density else Statistic(x.quantile(point.value))
 
-    def share_below(point: Linear) -> Linear:
+    def share_below(point: Statistic) -> Statistic:
         income = x.quantile(point.value)
         return (point * income - gap_below(x, income)) / mean
 
     yield from (share_up_to(x, 0), equity, moved, low, high)
     yield income_at(low) / mean
     yield income_at(high) / mean
-    lorenz = Linear(0), share_below(low), equity - moved, share_below(high), Linear(1)
+    lorenz = Statistic(0), share_below(low), equity - moved, share_below(high), Statistic(1)
     yield from (upper - lower for lower, upper in pairwise(lorenz))
     yield lorenz_at(x, 0.5) * 2
 

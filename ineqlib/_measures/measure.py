@@ -8,14 +8,15 @@ from typing import Any, Generic, Protocol, TypeAlias, TypeVar, cast, get_args
 
 import numpy as np
 
-from .._distributions.arrays import choice, same_rows
+from .._distributions.arrays import choice
 from .._distributions.bandwidth import gaussian_density
 from .._distributions.base import Distribution
 from .._distributions.cleaning import Cleaning, take_cleaning
-from .._distributions.sample import Sample, as_distribution, as_own_input, as_rows
+from .._distributions.sample import Sample, as_distribution, as_own_input, as_rows, has_rows, same_input_rows
+from .caller import warn
 from .columns import Kind, checked_column, is_column
-from .linear import Linear
 from .poverty_line import poverty_line
+from .statistic import Statistic
 
 Options: TypeAlias = dict[str, Any]
 Density: TypeAlias = Callable[[float], float]
@@ -44,8 +45,8 @@ class Measure(Generic[_Result]):
         gives a list of such arrays. Without it, errors come from replication.
     columns
         The names of the options that hold a number for each row. Both functions get them in the order of
-        `sample.incomes`. A dict may also name each one's kind: "numbers", "labels", or "incomes", to which the
-        cleaning options for negative and zero incomes apply too.
+        `sample.incomes`. A dict may also name each one's kind: "numbers"; "labels"; "incomes", to which the
+        cleaning options for negative and zero incomes apply too; or "ranks", which may be an ordered Categorical.
     poverty_line
         Whether the option `line` is a poverty line. The caller may then give all that `fgt` takes. Both functions
         get it as an income, or one for each row, and take it as fixed: `estimate` adds the error of the line.
@@ -108,8 +109,8 @@ class Measure(Generic[_Result]):
         x, weights = options.pop(first), options.pop("weights", None)
         cleaning = cast(Cleaning, options.pop("cleaning", {})) | take_cleaning(options)
         x, options = self.incomes_among(x, options)
-        if self.columns_in(options) or not (self.any_distribution or isinstance(x, Distribution)):
-            sample, options = self.with_columns(x, as_rows(x, weights, cleaning), options, cleaning)
+        if self.columns_in(options) or (has_rows(x) and not self.any_distribution):
+            sample, options = self.with_columns(as_rows(x, weights, cleaning), options, cleaning)
             return self.value(sample, **self.options_for(sample, options))
         distribution = as_distribution(x, weights, cleaning)
         options = self.options_for(distribution, options)
@@ -131,44 +132,46 @@ class Measure(Generic[_Result]):
         given = {name: kind for name, kind in self.columns.items() if name in options and name not in left_out}
         return given | {"line": "numbers"} if self.poverty_line and is_column(options.get("line")) else given
 
-    def with_columns(self, x: Any, sample: Sample, options: Options, cleaning: Cleaning) -> tuple[Sample, Options]:
+    def with_columns(self, sample: Sample, options: Options, cleaning: Cleaning) -> tuple[Sample, Options]:
         """Check the further columns once. The sample loses the rows that the cleaning options drop for them."""
         checked = {}
         for name, kind in self.columns_in(options).items():
             if not is_column(options[name]):
                 raise ValueError(f"{name} must have one value for each row, and cannot be {options[name]!r}")
-            same_rows(x, options[name], f"incomes and {name}")
+            same_input_rows(sample, options[name], name)
             sample, checked[name] = checked_column(sample, options[name], name, kind, cleaning)
+        if not self.any_distribution:
+            _warn_of_undeclared({name: options[name] for name in options if name not in checked}, sample.input_size)
         return sample, options | checked
 
     def options_for(self, x: Distribution, options: Options) -> Options:
         """The options as the formulas take them: columns in the order of the sorted rows, and the line as an income."""
-        own = options | {name: cast(Sample, x).column(options[name], name) for name in self.columns_in(options)}
-        return own | {"line": poverty_line(x, own.get("line"))} if self.poverty_line else own
+        ready = options | {name: cast(Sample, x).column(options[name], name) for name in self.columns_in(options)}
+        return ready | {"line": poverty_line(x, ready.get("line"))} if self.poverty_line else ready
 
-    def value(self, x: Any, **own: Any) -> _Result:
+    def value(self, x: Any, **options: Any) -> _Result:
         """The formula's result, given that of `options_for`."""
-        return self.formula(self._beside_columns(x, own), **own)
+        return self.formula(self._beside_columns(x, options), **options)
 
-    def _beside_columns(self, x: Any, own: Options) -> Any:
+    def _beside_columns(self, x: Any, options: Options) -> Any:
         """The sample as a formula sees it: in the order of its columns, so that both can go on to another measure."""
-        return as_own_input(x) if self.columns_in(own) else x
+        return as_own_input(x) if self.columns_in(options) else x
 
-    def statistics(self, x: Sample, own: Options, bandwidth: float | None = None) -> Iterator[Linear]:
+    def statistics(self, x: Sample, options: Options, bandwidth: float | None = None) -> Iterator[Statistic]:
         """Each number of the value with the rows' influence on it, given the result of `options_for`."""
         if self.influence is None:
             raise ValueError("this measure has no influence function; give it one with Measure(value, influence)")
         if self.uses_density:
-            own = own | {"density": partial(gaussian_density, x, bandwidth=bandwidth)}
-        found = self.influence(self._beside_columns(x, own), **own)
+            options = options | {"density": partial(gaussian_density, x, bandwidth=bandwidth)}
+        found = self.influence(self._beside_columns(x, options), **options)
         several = isinstance(found, Iterator) or (is_column(found) and _holds_statistics(found))
         for each in found if several else [found]:
-            if not isinstance(each, Linear) and np.shape(each) != (x.size,):
+            if not isinstance(each, Statistic) and np.shape(each) != (x.size,):
                 raise ValueError(
                     f"the influence function must give an array with one number for each of the sample's {x.size} "
                     f"incomes, or a list of such arrays, not a {type(each).__name__} of shape {np.shape(each)}"
                 )
-            yield each if isinstance(each, Linear) else Linear(np.nan, np.asarray(each, dtype=float))
+            yield each if isinstance(each, Statistic) else Statistic(np.nan, np.asarray(each, dtype=float))
 
     def proportions(self, x: Sample, options: Options) -> Any:
         """Whether the value is a proportion of people; for several numbers, perhaps a list that says so of each."""
@@ -196,9 +199,18 @@ class Measure(Generic[_Result]):
         return name if getattr(sys.modules.get(self.__module__), name, None) is self else super().__reduce__()
 
 
+def _warn_of_undeclared(options: Options, rows: int) -> None:
+    for name, given in options.items():
+        if is_column(given) and len(given) == rows:
+            warn(
+                f"{name} has as many values as there are rows, but the measure gets it in the order given, and the "
+                f"incomes sorted. If it has a value for each row, make the Measure with columns=[{name!r}]"
+            )
+
+
 def _holds_statistics(found: Any) -> bool:
     first = next(iter(found), None)
-    return isinstance(first, Linear) or is_column(first)
+    return isinstance(first, Statistic) or is_column(first)
 
 
 def _with_weights(formula: inspect.Signature) -> inspect.Signature:
@@ -237,10 +249,10 @@ class _PlainFunction(Measure[Any]):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(lambda x, **options: function(x, **options))
 
-    def with_columns(self, x: Any, sample: Sample, options: Options, cleaning: Cleaning) -> tuple[Sample, Options]:
+    def with_columns(self, sample: Sample, options: Options, cleaning: Cleaning) -> tuple[Sample, Options]:
         for name in column_options(self):
             if is_column(options.get(name)):
-                same_rows(x, options[name], f"incomes and {name}")
+                same_input_rows(sample, options[name], name)
                 if cleaning.get("missing") == "drop":
                     sample, _ = checked_column(sample, options[name], name, "labels", cleaning)
         return sample, options
@@ -270,13 +282,13 @@ class Cuts(Protocol):
 
     sample: Sample
 
-    def estimate(self, statistic: Linear) -> Any:
+    def estimate(self, statistic: Statistic) -> Any:
         """The estimate of a statistic, from its influence."""
 
-    def quantile(self, point: float | Linear) -> Any:
+    def quantile(self, point: float | Statistic) -> Any:
         """The estimate of the income at a rank, which may itself be a statistic."""
 
-    def share_up_to(self, income: Linear) -> Any:
+    def share_up_to(self, income: Statistic) -> Any:
         """What the error of an estimated income adds to the share with that income or less: an estimate of zero."""
 
     def beside_a_tie(self, p: float) -> bool:

@@ -5,8 +5,8 @@ import numpy as np
 from .._distributions.arrays import Array, number
 from .._distributions.base import Distribution, positive_mean, refuse_negatives
 from .._distributions.sample import Sample
-from .linear import Linear, gap_below, mean_income
 from .measure import measure
+from .statistic import Statistic, gap_below, mean_income
 
 _NEAR = 0.01  # closer than this to a limiting case, x ** a - 1 is computed with expm1
 
@@ -75,9 +75,9 @@ def power_mean(x: Distribution, order: float) -> float:
 
 
 @power_mean.set_influence
-def _power_mean_influence(x: Sample, order: float) -> Linear:
+def _power_mean_influence(x: Sample, order: float) -> Statistic:
     level = power_mean(x, order)
-    return Linear(level, level * box_cox(x.incomes / level, order) if level else np.nan)
+    return Statistic(level, level * box_cox(x.incomes / level, order) if level else np.nan)
 
 
 @measure()
@@ -110,8 +110,8 @@ def atkinson(x: Distribution, epsilon: float) -> float:
 
 
 @atkinson.set_influence
-def _atkinson_influence(x: Sample, epsilon: float) -> Linear:
-    return Linear(1) - _power_mean_influence(x, 1 - epsilon) / mean_income(x)
+def _atkinson_influence(x: Sample, epsilon: float) -> Statistic:
+    return Statistic(1) - _power_mean_influence(x, 1 - epsilon) / mean_income(x)
 
 
 @measure()
@@ -147,10 +147,10 @@ def generalized_entropy(x: Distribution, alpha: float) -> float:
 
 
 @generalized_entropy.set_influence
-def entropy_influence(x: Sample, alpha: float) -> Linear:
+def entropy_influence(x: Sample, alpha: float) -> Statistic:
     """The index with the influence of each income on it."""
     index = generalized_entropy(x, alpha)
-    return Linear(index, influence_on_entropy(x.incomes / x.mean, alpha, index))
+    return Statistic(index, influence_on_entropy(x.incomes / x.mean, alpha, index))
 
 
 @measure()
@@ -176,7 +176,7 @@ def theil(x: Distribution) -> float:
 
 
 @theil.set_influence
-def _theil_influence(x: Sample) -> Linear:
+def _theil_influence(x: Sample) -> Statistic:
     return entropy_influence(x, 1)
 
 
@@ -231,7 +231,7 @@ def coefficient_of_variation(x: Distribution) -> float:
 
 
 @coefficient_of_variation.set_influence
-def _coefficient_of_variation_influence(x: Sample) -> Linear:
+def _coefficient_of_variation_influence(x: Sample) -> Statistic:
     level = coefficient_of_variation(x)
     return entropy_influence(x, 2).through(level, 1 / (level or 1))
 
@@ -289,13 +289,13 @@ def relative_mean_deviation(x: Distribution) -> float:
     return max(0.0, 2 * (share - x.lorenz(share)))
 
 
-def shortfall(x: Sample) -> Linear:
+def shortfall(x: Sample) -> Statistic:
     """The mean gap below the mean. A row adds its own gap, and widens the gaps of others by raising the mean."""
     return gap_below(x, x.mean) + mean_income(x).through(0, x.cdf(x.mean))
 
 
 @relative_mean_deviation.set_influence
-def _relative_mean_deviation_influence(x: Sample) -> Linear:
+def _relative_mean_deviation_influence(x: Sample) -> Statistic:
     return shortfall(x) / mean_income(x) * 2
 
 
@@ -339,10 +339,10 @@ def dalton(x: Distribution, *, ceiling: float | None = None) -> float:
 
 
 @dalton.set_influence
-def _dalton_influence(x: Sample, ceiling: float | None = None) -> Linear:
-    def utility(income: Linear) -> Linear:
+def _dalton_influence(x: Sample, ceiling: float | None = None) -> Statistic:
+    def utility(income: Statistic) -> Statistic:
         if ceiling is None:
             return income.through(np.log(income.value), 1 / income.value)
-        return Linear(ceiling) - Linear(1) / income
+        return Statistic(ceiling) - Statistic(1) / income
 
     return utility(mean_income(x)) / utility(_power_mean_influence(x, 0 if ceiling is None else -1))

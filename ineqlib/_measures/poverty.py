@@ -7,8 +7,8 @@ import numpy as np
 from .._distributions.arrays import Array, number
 from .._distributions.base import Distribution, Function
 from .._distributions.sample import Sample
-from .linear import Linear, mean_of
 from .measure import measure
+from .statistic import Statistic, mean_of
 
 
 def total_of_poor(x: Distribution, line: Any, term: Function) -> float:
@@ -56,7 +56,7 @@ def fgt(x: Distribution, alpha: float, *, line: Any = None) -> float:
 
 
 @fgt.set_influence
-def _fgt_influence(x: Sample, alpha: float, line: Any) -> Linear:
+def _fgt_influence(x: Sample, alpha: float, line: Any) -> Statistic:
     return mean_of(x, _gaps(x.incomes, line, alpha))
 
 
@@ -88,5 +88,5 @@ def poverty_rate(x: Distribution, *, line: Any = None) -> float:
 
 
 @poverty_rate.set_influence
-def _poverty_rate_influence(x: Sample, line: Any) -> Linear:
+def _poverty_rate_influence(x: Sample, line: Any) -> Statistic:
     return _fgt_influence(x, 0, line)

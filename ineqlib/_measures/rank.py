@@ -7,9 +7,9 @@ from .._distributions.base import Distribution, about_negatives, positive_mean
 from .._distributions.grouped import Grouped, least_unequal, most_unequal
 from .._distributions.sample import Sample, is_unweighted
 from .caller import warn
-from .linear import Linear, mean_income
 from .measure import measure
 from .preferences import GINI, Preference, checked
+from .statistic import Statistic, mean_income
 
 
 class AboveOneWarning(UserWarning):
@@ -54,10 +54,10 @@ def _relative(loss: float, x: Distribution) -> float:
 
 
 @rank_index.set_influence
-def rank_influence(x: Sample, preference: Preference, absolute: bool = False) -> Linear:
+def rank_influence(x: Sample, preference: Preference, absolute: bool = False) -> Statistic:
     """A row raises F over all the gaps above it. So its influence is the integral of 1 - phi'(F) up to its income."""
     ranks, gaps = x.ranks[:-1], np.diff(x.incomes)
-    loss = Linear(float(preference._excess(ranks) @ gaps), running_sum((1 - preference._slope(ranks)) * gaps))
+    loss = Statistic(float(preference._excess(ranks) @ gaps), running_sum((1 - preference._slope(ranks)) * gaps))
     return loss if absolute else loss / mean_income(x)
 
 
@@ -89,7 +89,7 @@ def welfare(x: Distribution, preference: Preference = GINI) -> float:
 
 
 @welfare.set_influence
-def _welfare_influence(x: Sample, preference: Preference = GINI) -> Linear:
+def _welfare_influence(x: Sample, preference: Preference = GINI) -> Statistic:
     return mean_income(x) - rank_influence(x, preference, absolute=True)
 
 
@@ -132,7 +132,7 @@ def _unweighted_loss(incomes: Array) -> float:
 
 
 @gini.set_influence
-def gini_influence(x: Sample, corrected: bool = False) -> Linear:
+def gini_influence(x: Sample, corrected: bool = False) -> Statistic:
     """That of the rank index with phi(p) = p (2 - p)."""
     index = rank_influence(x, GINI)
     return index * (x.size / (x.size - 1)) if corrected else index
@@ -161,7 +161,7 @@ def mean_difference(x: Distribution) -> float:
 
 
 @mean_difference.set_influence
-def _mean_difference_influence(x: Sample) -> Linear:
+def _mean_difference_influence(x: Sample) -> Statistic:
     return rank_influence(x, GINI, absolute=True) * 2
 
 
@@ -193,7 +193,7 @@ def bonferroni(x: Distribution, *, absolute: bool = False) -> float:
 
 
 @bonferroni.set_influence
-def _bonferroni_influence(x: Sample, absolute: bool = False) -> Linear:
+def _bonferroni_influence(x: Sample, absolute: bool = False) -> Statistic:
     return rank_influence(x, Preference.b_star(1), absolute)
 
 
@@ -227,7 +227,7 @@ def s_gini(x: Distribution, beta: float, *, absolute: bool = False) -> float:
 
 
 @s_gini.set_influence
-def _s_gini_influence(x: Sample, beta: float, absolute: bool = False) -> Linear:
+def _s_gini_influence(x: Sample, beta: float, absolute: bool = False) -> Statistic:
     return rank_influence(x, Preference.s_gini(beta), absolute)
 
 
@@ -261,7 +261,7 @@ def b_moment(x: Distribution, h: int, *, absolute: bool = False) -> float:
 
 
 @b_moment.set_influence
-def _b_moment_influence(x: Sample, h: int, absolute: bool = False) -> Linear:
+def _b_moment_influence(x: Sample, h: int, absolute: bool = False) -> Statistic:
     return rank_influence(x, Preference.b_moment(h), absolute)
 
 
@@ -295,7 +295,7 @@ def b_star(x: Distribution, h: int, *, absolute: bool = False) -> float:
 
 
 @b_star.set_influence
-def _b_star_influence(x: Sample, h: int, absolute: bool = False) -> Linear:
+def _b_star_influence(x: Sample, h: int, absolute: bool = False) -> Statistic:
     return rank_influence(x, Preference.b_star(h), absolute)
 
 

@@ -9,10 +9,10 @@ from .._distributions.base import positive_mean
 from .._distributions.display import html_row, one_line
 from .._distributions.sample import ROUNDING, Sample, sorted_by
 from .concentration import Ranked, unsorted
-from .linear import Linear, mean_income, mean_of
 from .measure import measure
 from .preferences import GINI, Preference
 from .rank import rank_index, rank_influence
+from .statistic import Statistic, mean_income, mean_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +65,8 @@ def redistribution(before: Sample, after: Array, preference: Preference = GINI) 
     ----------
     after
         The same rows' incomes after the taxes or benefits. A row that a cleaning option drops for either income
-        leaves both sides. Rows with the same income before share their rank.
+        leaves both sides. Give such options to this call: those with which a `Sample` was built do not reach `after`.
+        Rows with the same income before share their rank.
     preference
         The index's preference function, such as `Preference.b_star(2)`; by default the Gini's.
 
@@ -92,11 +93,11 @@ def redistribution(before: Sample, after: Array, preference: Preference = GINI) 
 
 
 @redistribution.set_influence
-def _redistribution_influence(before: Sample, after: Array, preference: Preference = GINI) -> list[Linear]:
+def _redistribution_influence(before: Sample, after: Array, preference: Preference = GINI) -> list[Statistic]:
     reranked, mean_after = sorted_by(before, after), mean_of(before, after)
     index_before = rank_influence(before, preference)
     index_after = unsorted(rank_influence(reranked, preference), reranked)
-    concentration = Ranked(before, after).linear_loss(preference) / mean_after
+    concentration = Ranked(before, after).loss_with_influence(preference) / mean_after
     vertical, size = index_before - concentration, _size_of_change(before.mean, mean_after.value)
     kakwani = vertical / (mean_income(before) / mean_after).through(abs(size), -np.sign(size))
     return [index_before - index_after, vertical, index_after - concentration, kakwani]

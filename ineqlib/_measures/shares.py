@@ -8,8 +8,8 @@ from .._distributions.arrays import Values, floats, like_input, whole
 from .._distributions.base import Distribution, about_negatives, positive_mean
 from .._distributions.cleaning import Cleaning
 from .._distributions.sample import ROUNDING, Sample, is_indicator
-from .linear import Linear, gap_below, mean_income, share_up_to
 from .measure import Cuts, Density, at_cuts, measure
+from .statistic import Statistic, gap_below, mean_income, share_up_to
 
 
 @measure(proportion=lambda x, _: is_indicator(x))
@@ -64,17 +64,17 @@ def quantile(x: Distribution, p: Any) -> Values:
     return x.quantile(p)
 
 
-def quantile_at(x: Sample, point: Linear, density: Density) -> Linear:
+def quantile_at(x: Sample, point: Statistic, density: Density) -> Statistic:
     """The income at a rank, which may be a statistic too. It falls as weight is added below it."""
     income = x.quantile(point.value)
     if x.incomes[0] == x.incomes[-1]:
-        return Linear(income)
+        return Statistic(income)
     return (point - share_up_to(x, income)).through(income, 1 / np.float64(density(income)))
 
 
 @quantile.set_influence
 def _quantile_influence(x: Sample, p: Any, density: Density) -> Any:
-    return (quantile_at(x, Linear(point), density) for point in np.ravel(p))
+    return (quantile_at(x, Statistic(point), density) for point in np.ravel(p))
 
 
 @at_cuts(quantile)
@@ -109,7 +109,7 @@ def generalized_lorenz(x: Distribution, p: Any) -> Values:
     return x.generalized_lorenz(p)
 
 
-def _generalized_lorenz_at(x: Sample, p: float) -> Linear:
+def _generalized_lorenz_at(x: Sample, p: float) -> Statistic:
     """GL(p) is p Q(p) less the mean gap below Q(p). To first order, a move of Q(p) itself changes nothing."""
     return gap_below(x, x.quantile(p)).through(x.generalized_lorenz(p), -1)
 
@@ -152,9 +152,9 @@ def lorenz(x: Distribution, p: Any) -> Values:
     return x.lorenz(p)
 
 
-def lorenz_at(x: Sample, p: float) -> Linear:
+def lorenz_at(x: Sample, p: float) -> Statistic:
     """The Lorenz curve at a fixed rank."""
-    return Linear(1) if p == 1 else _generalized_lorenz_at(x, p) / mean_income(x)
+    return Statistic(1) if p == 1 else _generalized_lorenz_at(x, p) / mean_income(x)
 
 
 def _lorenz_estimate(cuts: Cuts, p: float) -> Any:
@@ -199,7 +199,7 @@ def bonferroni_curve(x: Distribution, p: Any) -> Values:
     return like_input(np.divide(x.lorenz(p), p, out=limit, where=np.asarray(p) > 0))
 
 
-_LOWEST_INCOME = Linear(np.nan, np.nan)  # the curve at 0 has no derivative
+_LOWEST_INCOME = Statistic(np.nan, np.nan)  # the curve at 0 has no derivative
 
 
 @bonferroni_curve.set_influence
@@ -262,7 +262,7 @@ def _share_ratio(x: Distribution, top: float, bottom: float) -> float:
     return income_share(x, 1 - top, 1) / poor if poor else np.inf
 
 
-def _share_ratio_influence(x: Sample, top: float, bottom: float) -> Linear:
+def _share_ratio_influence(x: Sample, top: float, bottom: float) -> Statistic:
     return (mean_income(x) - _generalized_lorenz_at(x, 1 - top)) / _generalized_lorenz_at(x, bottom)
 
 

@@ -6,14 +6,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from .._distributions.arrays import Array, choice, floats, same_rows
+from .._distributions.arrays import Array, choice, floats
 from .._distributions.base import Distribution, positive_mean
 from .._distributions.cleaning import Cleaning
-from .._distributions.sample import Sample
+from .._distributions.sample import Sample, same_input_rows
 from .concentration import Ranked
-from .linear import Linear, mean_income, mean_of
 from .measure import Measure, Options, documented
 from .preferences import GINI
+from .statistic import Statistic, mean_income, mean_of
 
 _COLUMNS = ["income_share", "contribution", "share"]
 
@@ -42,9 +42,9 @@ class _OfSources(Measure[pd.DataFrame]):
         totals = table.sum(axis=1, skipna=False)
         return totals if isinstance(x, pd.DataFrame | pd.Series) else totals.to_numpy(), options | {"sources": table}
 
-    def with_columns(self, x: Any, sample: Sample, options: Options, _: Cleaning) -> tuple[Sample, Options]:
+    def with_columns(self, sample: Sample, options: Options, _: Cleaning) -> tuple[Sample, Options]:
         if isinstance(options["sources"], pd.DataFrame):
-            same_rows(x, options["sources"], "incomes and sources")
+            same_input_rows(sample, options["sources"], "sources")
         table = _as_table(options["sources"])
         amounts = sample.column(table, "sources").to_numpy()
         totals = amounts.sum(axis=1)
@@ -62,15 +62,15 @@ class _OfSources(Measure[pd.DataFrame]):
         return Measure(lambda x, **options: self.value(x, **options).stack(), self.influence, columns=self.columns)
 
 
-def _by_source(x: Sample, sources: pd.DataFrame, rule: str) -> Iterator[Linear]:
+def _by_source(x: Sample, sources: pd.DataFrame, rule: str) -> Iterator[Statistic]:
     """Each source's share of income, its contribution, and its share of the index."""
     choice(rule, "rule", ("gini", "variance"))
     positive_mean(x)
     mean = mean_income(x)
 
-    def contribution(amounts: Array) -> Linear:
+    def contribution(amounts: Array) -> Statistic:
         if rule == "gini":
-            return Ranked(x, amounts).linear_loss(GINI) / mean
+            return Ranked(x, amounts).loss_with_influence(GINI) / mean
         return mean_of(x, (x.incomes - x.mean) * (amounts - amounts @ x.weights)) / mean / mean
 
     index = contribution(x.incomes)
@@ -113,5 +113,5 @@ def source_decomposition(x: Sample, sources: pd.DataFrame, *, rule: Literal["gin
 
 
 @source_decomposition.set_influence
-def _source_influence(x: Sample, sources: pd.DataFrame, rule: str = "gini") -> Iterator[Linear]:
+def _source_influence(x: Sample, sources: pd.DataFrame, rule: str = "gini") -> Iterator[Statistic]:
     return _by_source(x, sources, rule)

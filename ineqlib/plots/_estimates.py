@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._distributions.arrays import Array, floats
-from .._inference.estimates import Estimate
+from .._inference.estimate import Estimate
 from ._drawing import GUIDE, draw, few_ticks, finish, plain
 
 _MARKERS = "osD^vPX"

@@ -14,7 +14,8 @@ from .._distributions.cleaning import Cleaning, take_cleaning
 from .._distributions.grouped import Grouped
 from .._distributions.sample import Sample, as_rows, placed
 from .._inference.design import Design
-from .._inference.estimates import Estimate, estimate
+from .._inference.estimate import Estimate
+from .._inference.estimation import estimate
 from .._measures.columns import is_column
 from .._measures.measure import as_measure, column_options
 from .._measures.poverty_line import is_relative

@@ -1,5 +1,6 @@
 """Estimates by group, their names, their arithmetic and their display."""
 
+import copy
 import math
 import pickle
 
@@ -230,3 +231,15 @@ def test_an_unpaired_estimate_keeps_its_error_and_loses_its_pairing(measure, opt
     assert alone.to_frame().to_numpy() == approx(paired.to_frame().to_numpy())
     assert (alone.degrees_of_freedom, alone.caveats) == (57, paired.caveats)
     assert (alone - paired).se == approx(paired.se * 2**0.5)
+
+
+def test_vectors_are_compared_by_name_and_found_in_a_list():
+    ginis = iq.estimate(iq.gini, X, DESIGN, by=np.where(np.median(X) > X, "a", "b"))
+    turned = ginis[["b", "a"]]
+    assert ginis == turned and hash(ginis) == hash(turned) and ginis != 2 * turned and ginis != ginis[["a"]]
+    assert not (ginis < turned).any() and (ginis >= turned).all()
+    assert ginis in [ginis["a"], 2 * ginis, turned] and ginis["a"] not in [ginis]
+
+
+def test_a_deep_copy_stays_paired():
+    assert (GINI - copy.deepcopy(GINI)).se == 0

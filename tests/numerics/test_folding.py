@@ -25,7 +25,7 @@ def errors(rows, **design):
     means = iq.estimate(iq.mean, sample, design, by=rows.g)
     own = [gini.se, theil.se, *means.se, *iq.estimate(iq.quantile, sample, design, p=0.5).interval()]
     combined = [(theil - gini).se, (means[0] - means[1]).se, iq.estimate(iq.poverty_rate, sample, design).se]
-    return own, combined, gini._deviations[design][1].size
+    return own, combined, gini._terms[design][1].size
 
 
 @pytest.mark.parametrize("kind", ["simple", "strata", "clusters"])

@@ -144,3 +144,8 @@ def test_the_mean_of_the_influence_has_the_measures_error():
 def test_an_influence_that_does_not_exist_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_bandwidth_must_be_positive():
+    with pytest.raises(ValueError, match="density_bandwidth must be a finite number above 0"):
+        iq.influence(iq.quantile, [1, 2, 3], p=0.5, density_bandwidth=-5)

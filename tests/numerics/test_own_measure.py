@@ -164,3 +164,14 @@ def test_a_measure_passes_for_a_function():
     assert list(inspect.signature(iq.b_star).parameters) == ["x", "h", "weights", "absolute", "cleaning"]
     assert "b_star(x" in pydoc.render_doc(iq.b_star, renderer=pydoc.plaintext)
     assert iq.b_star(h=2, x=X) == iq.b_star(X, 2)
+
+
+def test_a_column_that_was_not_declared_is_warned_of():
+    def burden(sample, rent):
+        return (rent / sample.incomes) @ sample.weights
+
+    rent = np.array([3, 1])
+    assert iq.Measure(burden, columns=["rent"])([30, 10], rent=rent) == pytest.approx(0.1)
+    for incomes in ([30, 10], iq.Sample([30, 10])):
+        with pytest.warns(UserWarning, match=r"columns=\['rent'\]"):
+            iq.Measure(burden)(incomes, rent=rent)

@@ -142,3 +142,26 @@ def test_a_flat_benefit_favours_nobody():
         found = iq.estimate(iq.concentration, benefit, design, ranked_by=incomes)
         assert (found.value, found.p_value) == (0, 1)
         assert (iq.estimate(iq.concentration_curve, benefit, design, ranked_by=incomes, p=0.3) - 0.3).p_value == 1
+
+
+def test_a_further_column_in_another_order_is_refused_when_only_the_weights_have_an_index():
+    table = pd.DataFrame({"x": np.arange(1.0, 101), "w": 1.0})
+    design, incomes, after = iq.Design(table.w), table.x.to_numpy(), table.x**0.8
+    calls = [
+        lambda column: iq.redistribution(incomes, column, weights=table.w).reranking,
+        lambda column: iq.estimate(iq.redistribution, incomes, design, after=column)["reranking"],
+        lambda column: iq.estimate(iq.redistribution, design.sample(table.x), design, after=column)["reranking"],
+    ]
+    for call in calls:
+        assert call(after) == 0
+        with pytest.raises(ValueError, match="incomes and after have different indexes"):
+            call(after[::-1])
+    with pytest.raises(ValueError, match="incomes and by have different indexes"):
+        iq.estimate(iq.mean, incomes, design, by=(table.x > 50)[::-1])
+
+
+@pytest.mark.parametrize("order", [["low", "middle", "high"], [3, 1, 2]])
+def test_an_ordered_categorical_ranks_by_its_order(order):
+    ranks = [2, 0, 1, 0]
+    classes = pd.Series(pd.Categorical.from_codes(ranks, order, ordered=True))
+    assert iq.concentration([9, 1, 4, 2], classes) == pytest.approx(iq.gini([9, 1.5, 4, 1.5]))

@@ -14,7 +14,7 @@ from .._distributions.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
-class Linear:
+class Statistic:
     """A statistic to first order. Writing a formula of such statistics gives the influence on its result.
 
     Attributes
@@ -34,29 +34,30 @@ class Linear:
     caveats: tuple[str, ...] = ()
     groups: tuple[Positions, ...] = ()
 
-    def __add__(self, other: "Linear") -> "Linear":
+    def __add__(self, other: "Statistic") -> "Statistic":
         return self._with(other, self.value + other.value, self.influence + other.influence)
 
-    def __sub__(self, other: "Linear") -> "Linear":
+    def __sub__(self, other: "Statistic") -> "Statistic":
         return self._with(other, self.value - other.value, self.influence - other.influence)
 
-    def __mul__(self, other: "Linear | float") -> "Linear":
-        if not isinstance(other, Linear):
+    def __mul__(self, other: "Statistic | float") -> "Statistic":
+        if not isinstance(other, Statistic):
             return self.through(self.value * other, other)
         return self._with(other, self.value * other.value, self.influence * other.value + other.influence * self.value)
 
-    def __truediv__(self, other: "Linear") -> "Linear":
+    def __truediv__(self, other: "Statistic") -> "Statistic":
         if other.value == 0:  # as in a group with no income, whose index is 0 in any sample
             return self * 0
         ratio = self.value / other.value
         return self._with(other, ratio, (self.influence - ratio * other.influence) / other.value)
 
-    def through(self, value: float, slope: float) -> "Linear":
+    def through(self, value: float, slope: float) -> "Statistic":
         """A function of this statistic, given the function's value and its slope here."""
         return replace(self, value=value, influence=slope * self.influence)
 
-    def _with(self, other: "Linear", value: float, influence: Any) -> "Linear":
-        return Linear(value, influence, self.caveats + other.caveats, self.groups + other.groups)
+    def _with(self, other: "Statistic", value: float, influence: Any) -> "Statistic":
+        groups = {id(members): members for members in self.groups + other.groups}
+        return Statistic(value, influence, self.caveats + other.caveats, tuple(groups.values()))
 
     def centred(self, x: Sample) -> Array:
         """The influence of every sorted row, with a weighted mean of zero."""
@@ -64,22 +65,22 @@ class Linear:
         return influence - influence @ x.weights
 
 
-def mean_income(x: Sample) -> Linear:
+def mean_income(x: Sample) -> Statistic:
     """The mean. A row's influence is its income."""
-    return Linear(x.mean, x.incomes)
+    return Statistic(x.mean, x.incomes)
 
 
-def mean_of(x: Sample, values: Any) -> Linear:
+def mean_of(x: Sample, values: Any) -> Statistic:
     """The mean of any values of the sorted rows."""
     values = np.asarray(values, dtype=float)
-    return Linear(float(values @ x.weights), values)
+    return Statistic(float(values @ x.weights), values)
 
 
-def share_up_to(x: Sample, income: float) -> Linear:
+def share_up_to(x: Sample, income: float) -> Statistic:
     """The distribution function at a fixed income."""
-    return Linear(x.cdf(income), (x.incomes <= income).astype(float))
+    return Statistic(x.cdf(income), (x.incomes <= income).astype(float))
 
 
-def gap_below(x: Sample, income: float) -> Linear:
+def gap_below(x: Sample, income: float) -> Statistic:
     """E max(income - X, 0) at a fixed income."""
     return mean_of(x, np.maximum(income - x.incomes, 0))

@@ -1,8 +1,12 @@
-"""Numbers that carry their sampling error through arithmetic."""
+"""The `Estimate`: a number that carries its sampling error through arithmetic.
+
+For each design it keeps terms whose squares sum to its variance. So the standard error is the length of the terms,
+and the terms of a difference are the difference of the terms.
+"""
 
 import copy
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -19,7 +23,7 @@ from . import freedom
 from .caveats import each_once
 from .freedom import WHOLE_DESIGN, Freedom
 from .names import RANKS, about, as_vector, component_names, locate, match, mismatch
-from .profiles import MOST_INPUTS, Deviations, Joined, Normal, Operation, Profile, Reach, Steps, inputs
+from .profiles import MOST_INPUTS, Joined, Normal, Operation, Profile, Reach, Steps, Terms, inputs
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,25 @@ TABULATED = np.array([0.2, 0.5, 0.68, 0.8, 0.85, 0.9, 0.95, 0.975, 0.98, 0.99, 0
 _APPLIED_AT = (0.5, 0.9, 0.95, 0.99, 0.9999)  # here `apply` has exact limits; between, they are interpolated
 
 
+def _arithmetic(operation: Operation) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any], Any]]:
+    """The methods of an operator, for an estimate on its left and for one on its right."""
+    return lambda self, other: _calculate(operation, self, other), lambda self, other: _calculate(
+        operation, other, self
+    )
+
+
+def _comparison(operation: Operation) -> Callable[[Any, Any], Any]:
+    """The method of a comparison. It uses the values, and matches the components of two vectors by name."""
+
+    def compare(self: "Estimate", other: Any) -> Any:
+        if not isinstance(other, Estimate):
+            return operation(self.value, other)
+        left, right, _ = _aligned(self, other)
+        return operation(left.value, right.value)
+
+    return compare
+
+
 class Estimate:
     """A number or a vector with its standard error.
 
@@ -57,6 +80,7 @@ class Estimate:
     paired; those made on different ones are taken as independent. A difference below 1e-12 of the estimate is
     rounding, and counts as zero. `Estimate(value)` has no known error, and nor has anything computed from it.
     Formats, `float`, `round`, `str` and comparisons use the value, so a table of estimates is saved as numbers.
+    Two vectors are compared by name, and `==` says whether all their components are equal.
 
     Attributes
     ----------
@@ -75,14 +99,14 @@ class Estimate:
         return object.__new__(_Vector if as_vector(value).ndim else cls)
 
     def __init__(
-        self, value: Any, deviations: Deviations | None = None, *, names: pd.Index | None = None, _details: Any = None
+        self, value: Any, deviations: Terms | None = None, *, names: pd.Index | None = None, _details: Any = None
     ) -> None:
         self.value: Values = like_input(as_vector(value).copy())
         self.names = component_names(value) if names is None else names
-        self._deviations = deviations or {}
+        self._terms = deviations or {}
+        details = np.asarray(_PLAIN if _details is None else _details, dtype=object)
+        self._details: Any = np.resize(details, np.shape(self.value))  # a Detail for each component
         self._limits: dict[float, tuple[Array, Array]] = {}  # by level: a table asks for each interval several times
-        # A Detail for each component, or None if all are plain.
-        self._details = None if _details is None else np.asarray(_details, dtype=object).reshape(np.shape(self.value))
 
     if TYPE_CHECKING:
 
@@ -93,9 +117,9 @@ class Estimate:
     @property
     def se(self) -> Values:
         """The standard error; NaN where the design or the data allow none."""
-        if min((design.degrees_of_freedom for design in self._deviations), default=0) < 1:
+        if min((design.degrees_of_freedom for design in self._terms), default=0) < 1:
             return self.value * np.nan
-        return like_input(np.sqrt(sum(np.square(terms).sum(axis=-1) for _, terms in self._deviations.values())))
+        return like_input(np.sqrt(sum(np.square(terms).sum(axis=-1) for _, terms in self._terms.values())))
 
     @property
     def degrees_of_freedom(self) -> Values:
@@ -103,11 +127,8 @@ class Estimate:
 
         A vector has one for each component if they differ, as they do among groups and with implicates.
         """
-        own = np.reshape([detail.freedom.degrees for detail in self._listed_details()], np.shape(self.value))
-        each = [freedom.of_estimate(own, design, terms) for design, (_, terms) in self._deviations.items()]
-        degrees = reduce(np.minimum, each) if each else np.zeros(1)
-        degrees = degrees if (degrees % 1).any() else degrees.astype(int)
-        return degrees.min().item() if degrees.min() == degrees.max() else degrees
+        of_domains = np.reshape([detail.freedom.degrees for detail in self._details.flat], np.shape(self.value))
+        return freedom.of_interval(of_domains, self._terms)
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -142,9 +163,9 @@ class Estimate:
 
     def _reaches(self, errors: Any) -> Iterator[tuple[Any, Reach]]:
         """The components that have a formula and a known error."""
-        for at, detail in np.ndenumerate(self._details) if self._details is not None else ():
+        for at, detail in np.ndenumerate(self._details):
             if (profile := detail.alone or detail.profile) and np.isfinite(np.asarray(errors)[at]):
-                yield at, Reach(profile, self._take(at)._deviations)
+                yield at, Reach(profile, self._take(at)._terms)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """A row for each component, with the columns estimate, se, lower and upper."""
@@ -158,20 +179,17 @@ class Estimate:
 
     def sum(self) -> "Estimate":
         """The sum of the components."""
-        if self._details is not None:
-            return reduce(operator.add, self._cells())
-        axes = tuple(range(np.ndim(self.value)))
-        return Estimate(np.sum(self.value), self._mapped(lambda terms: terms.sum(axis=axes)))
+        return reduce(operator.add, self._cells())
 
     def unpaired(self) -> "Estimate":
         """A single estimate with its error, limits and caveats, but without the term for each cluster that pairs it.
 
         It takes next to no memory. In arithmetic it counts as independent of every other estimate.
         """
-        value, (own,) = float(self), self._listed_details()
+        value, own = float(self), self._detail
         if np.isnan(self.se):
             return Estimate(value, _details=Detail(own.caveats))
-        apart = copy.copy(min(self._deviations, key=lambda design: design.degrees_of_freedom))
+        apart = copy.copy(min(self._terms, key=lambda design: design.degrees_of_freedom))
         apart.implicates = 0
         detail = Detail(own.caveats, freedom=Freedom(self.degrees_of_freedom))
         found = Estimate(value, {apart: ("linearization", np.array([self.se]))}, _details=detail)
@@ -179,59 +197,59 @@ class Estimate:
             return found
         return found._with_limits(*np.transpose([self.interval(level) for level in TABULATED]))
 
-    def _mapped(self, change: Callable[[Array], Array]) -> Deviations:
-        return {design: (method, change(terms)) for design, (method, terms) in self._deviations.items()}
+    def _mapped(self, change: Callable[[Array], Array]) -> Terms:
+        return {design: (method, change(terms)) for design, (method, terms) in self._terms.items()}
+
+    def _replace(self, **changes: Any) -> "Estimate":
+        """A copy with another value, other names or other details."""
+        kept = {"value": self.value, "deviations": self._terms, "names": self.names, "_details": self._details}
+        return Estimate(**kept | changes)
+
+    def __deepcopy__(self, _: Any) -> "Estimate":
+        return self._replace()  # with copies of its designs, it would no longer be paired
 
     def _take(self, at: Any, names: pd.Index | None = None) -> "Estimate":
-        details = None if self._details is None else self._details[at]
-        return Estimate(
-            np.asarray(self.value)[at], self._mapped(lambda terms: terms[at]), names=names, _details=details
-        )
+        terms = self._mapped(lambda terms: terms[at])
+        return Estimate(np.asarray(self.value)[at], terms, names=names, _details=self._details[at])
 
     def _cells(self) -> list["Estimate"]:
         return [self._take(at) for at in np.ndindex(np.shape(self.value))]
 
-    def _listed_details(self) -> list[Detail]:
-        return [_PLAIN] * np.size(self.value) if self._details is None else list(self._details.flat)
+    @property
+    def _detail(self) -> Detail:
+        """That of a single estimate."""
+        return self._details.item()
 
-    def _noting(self, caveats: Mapping[int, str]) -> "Estimate":
-        """The same estimate, with a further caveat on some components."""
-        if not caveats:
-            return self
-        details = self._listed_details()
-        for at, caveat in caveats.items():
-            details[at] = replace(details[at], caveats=each_once(details[at].caveats, [caveat]))
-        return Estimate(self.value, self._deviations, names=self.names, _details=details)
-
-    def _as_reliable_as(self, other: "Estimate") -> "Estimate":
-        """The same estimate, with the caveats and the degrees of freedom of another of its shape."""
-        details = [Detail(theirs.caveats, freedom=theirs.freedom) for theirs in other._listed_details()]
-        return Estimate(self.value, self._deviations, names=self.names, _details=details)
+    def _noting(self, caveat: str, where: Any = True) -> "Estimate":
+        """The same estimate, with a further caveat on the components for which `where` is true."""
+        details = [
+            replace(detail, caveats=each_once(detail.caveats, [caveat])) if applies else detail
+            for detail, applies in np.broadcast(self._details, where)
+        ]
+        return self._replace(_details=details)
 
     def _plus_error(self, error: "Estimate") -> "Estimate":
         """The estimate with the further error of something that it rests on. That gives it no more freedom."""
         total: Estimate = self + error
-        details = [
-            replace(joint, freedom=replace(own.freedom, degrees=min(own.freedom.degrees, joint.freedom.degrees)))
-            for own, joint in zip(self._listed_details(), total._listed_details(), strict=True)
-        ]
-        return Estimate(total.value, total._deviations, names=total.names, _details=details)
+        pairs = zip(self._details.flat, total._details.flat, strict=True)
+        details = [replace(joint, freedom=freedom.at_most(own.freedom, joint.freedom.degrees)) for own, joint in pairs]
+        return total._replace(_details=details)
 
     def _variance(self) -> float:
         """A single estimate's variance. Where nobody is poor that is zero, and the one that its limits imply serves."""
-        if (se := self.se) != 0 or not self._listed_details()[0].profile:
+        if (se := self.se) != 0 or not self._detail.profile:
             return float(se**2)
         lower, upper = self.interval()
         return float(((upper - lower) / scipy.special.stdtrit(self.degrees_of_freedom, 0.975)) ** 2)
 
     def _formula(self) -> Profile:
         """A single estimate as a formula."""
-        plain = Normal(self.value, self._deviations) if self._deviations else self.value
-        return self._listed_details()[0].profile or (plain,)
+        plain = Normal(self.value, self._terms) if self._terms else self.value
+        return self._detail.profile or (plain,)
 
     def _bent(self, function: Steps | Joined) -> "Estimate":
         """A single estimate with the same value and error, whose limits pass through a function."""
-        alone = self._listed_details()[0].alone
+        alone = self._detail.alone
         return self._with_detail(profile=(*self._formula(), function), alone=alone and (*alone, function))
 
     def _with_limits(self, lower: Array, upper: Array, *, alone: bool = False) -> "Estimate":
@@ -240,26 +258,26 @@ class Estimate:
         limits = np.concatenate([lower[::-1], [self.value], upper])
         # Where the error is zero the limits still need something to move with, which nothing else shares.
         unshared: Any = {object(): ("", np.ones(1))}
-        error, unit = (self._deviations, self.se) if self.se > 0 else (unshared, 1)
+        error, unit = (self._terms, self.se) if self.se > 0 else (unshared, 1)
         formula = Normal(0, error), Joined(unit * np.concatenate([-t[::-1], [0], t]), limits)
         return self._with_detail(alone=formula) if alone else self._with_detail(profile=formula)
 
     def _with_detail(self, **changes: Any) -> "Estimate":
-        return Estimate(self.value, self._deviations, _details=replace(self._listed_details()[0], **changes))
+        return self._replace(_details=replace(self._detail, **changes))
 
     def _through(self, function: Steps | Joined, slope: float | None = None) -> "Estimate":
         """A function of a single estimate. Its standard error takes the slope across the 95% interval."""
-        if not self._deviations:
+        if not self._terms:
             return Estimate(function(self.value))
         if slope is None:
             low, high = self.interval()
             slope = (function(high) - function(low)) / (high - low) if high > low else 0.0
-        deviations = self._mapped(lambda terms: slope * terms)
-        return Estimate(function(self.value), deviations, _details=self._bent(function)._details)
+        terms = self._mapped(lambda terms: slope * terms)
+        return Estimate(function(self.value), terms, _details=self._bent(function)._details)
 
     def _caveats_by_component(self) -> dict[str, list[int]]:
         found: dict[str, list[int]] = {}
-        for at, detail in enumerate(() if self._details is None else self._details.flat):
+        for at, detail in enumerate(self._details.flat):
             for caveat in detail.caveats:
                 found.setdefault(caveat, []).append(at)
         return found
@@ -298,55 +316,21 @@ class Estimate:
         return np.round(self.value, digits or 0) if np.ndim(self.value) else round(self.value, digits)
 
     def __eq__(self, other: Any) -> Any:
-        return self.value == _value_of(other)
+        return self.value == other
 
     def __ne__(self, other: Any) -> Any:
-        return self.value != _value_of(other)
+        return self.value != other
 
     def __hash__(self) -> int:
-        return id(self) if np.ndim(self.value) else hash(self.value)
+        return hash(self.value)
 
-    def __lt__(self, other: Any) -> Any:
-        return self.value < _value_of(other)
-
-    def __le__(self, other: Any) -> Any:
-        return self.value <= _value_of(other)
-
-    def __gt__(self, other: Any) -> Any:
-        return self.value > _value_of(other)
-
-    def __ge__(self, other: Any) -> Any:
-        return self.value >= _value_of(other)
-
-    def __add__(self, other: Any) -> Any:
-        return _calculate(operator.add, self, other)
-
-    def __radd__(self, other: Any) -> Any:
-        return _calculate(operator.add, other, self)
-
-    def __sub__(self, other: Any) -> Any:
-        return _calculate(operator.sub, self, other)
-
-    def __rsub__(self, other: Any) -> Any:
-        return _calculate(operator.sub, other, self)
-
-    def __mul__(self, other: Any) -> Any:
-        return _calculate(operator.mul, self, other)
-
-    def __rmul__(self, other: Any) -> Any:
-        return _calculate(operator.mul, other, self)
-
-    def __truediv__(self, other: Any) -> Any:
-        return _calculate(operator.truediv, self, other)
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return _calculate(operator.truediv, other, self)
-
-    def __pow__(self, other: Any) -> Any:
-        return _calculate(operator.pow, self, other)
-
-    def __rpow__(self, other: Any) -> Any:
-        return _calculate(operator.pow, other, self)
+    __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
+    __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
+    __add__, __radd__ = _arithmetic(operator.add)
+    __sub__, __rsub__ = _arithmetic(operator.sub)
+    __mul__, __rmul__ = _arithmetic(operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
+    __pow__, __rpow__ = _arithmetic(operator.pow)
 
     def __neg__(self) -> "Estimate":
         return self * -1
@@ -409,24 +393,37 @@ class _Vector(Estimate):
     def __len__(self) -> int:
         return len(self.value)
 
+    def __eq__(self, other: Any) -> Any:
+        if not isinstance(other, Estimate):
+            return self.value == other
+        try:
+            left, right, _ = _aligned(self, other)
+        except ValueError:  # they have different components
+            return False
+        return np.array_equal(left.value, right.value)
+
+    def __ne__(self, other: Any) -> Any:
+        return not self == other if isinstance(other, Estimate) else self.value != other
+
+    def __hash__(self) -> int:
+        return hash(tuple(np.sort(np.nan_to_num(self.value), axis=None)))
+
 
 def assembled(parts: Sequence[Estimate], shape: tuple[int, ...], names: pd.Index | None = None) -> Estimate:
     """Estimates made on the same designs by one method, laid end to end in an array of this shape."""
     if len(parts) == 1 and np.shape(parts[0].value) == shape and names is None:
         return parts[0]
     values = [np.ravel(part.value) for part in parts]
-    known = next((part._deviations for part in parts if part._deviations), {})
-    deviations: Deviations = {}
+    known = next((part._terms for part in parts if part._terms), {})
+    joint: Terms = {}
     for design, (method, example) in known.items():
         width, rows = example.shape[-1], []
         for part, value in zip(parts, values, strict=True):
-            terms = part._deviations[design][1] if part._deviations else np.full((value.size, width), np.nan)
+            terms = part._terms[design][1] if part._terms else np.full((value.size, width), np.nan)
             rows.append(terms.reshape(value.size, width))
-        deviations[design] = method, np.concatenate(rows).reshape(*shape, width)
-    details = None
-    if any(part._details is not None for part in parts):
-        details = [detail for part in parts for detail in part._listed_details()]
-    return Estimate(np.concatenate(values).reshape(shape), deviations, names=names, _details=details)
+        joint[design] = method, np.concatenate(rows).reshape(*shape, width)
+    details = [detail for part in parts for detail in part._details.flat]
+    return Estimate(np.concatenate(values).reshape(shape), joint, names=names, _details=details)
 
 
 def confidence(level: float) -> float:
@@ -434,10 +431,6 @@ def confidence(level: float) -> float:
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, as 0.95 does, not {level!r}")
     return level
-
-
-def _value_of(operand: Any) -> Any:
-    return operand.value if isinstance(operand, Estimate) else operand
 
 
 def _calculate(operation: Operation, left: Any, right: Any) -> Any:
@@ -467,17 +460,15 @@ def _delta_method(operation: Operation, left: Any, right: Any) -> Estimate:
         if operation is operator.sub:
             # Paired estimates that differ by rounding alone have an error as small, and would test as different.
             value = np.where(np.abs(value) < ROUNDING * np.abs(a), 0.0, value)
-        joint: Deviations = {}
+        joint: Terms = {}
         for operand, slope, counts in zip((left, right), _slopes(operation, a, b), uncertain, strict=True):
-            if counts and not operand._deviations:
+            if counts and not operand._terms:
                 return Estimate(value, names=names)
-            for design, (method, terms) in operand._deviations.items():
-                own_method, own_terms = joint.get(design, (method, 0))
-                if own_method != method:
-                    raise ValueError(f"estimates on one design must share a method, not {own_method} and {method}")
-                joint[design] = method, own_terms + np.broadcast_to(slope, np.shape(value))[..., None] * terms
-    if left._details is None and right._details is None:
-        return Estimate(value, joint, names=names)
+            for design, (method, terms) in operand._terms.items():
+                earlier_method, so_far = joint.get(design, (method, 0))
+                if earlier_method != method:
+                    raise ValueError(f"estimates on one design must share a method, not {earlier_method} and {method}")
+                joint[design] = method, so_far + np.broadcast_to(slope, np.shape(value))[..., None] * terms
     result = Estimate(value, joint)
     details = [
         _joint_detail(operation, *(each._take(at) if np.ndim(each.value) else each for each in (left, right, result)))
@@ -488,19 +479,19 @@ def _delta_method(operation: Operation, left: Any, right: Any) -> Estimate:
 
 def _joint_detail(operation: Operation, left: Estimate, right: Estimate, result: Estimate) -> Detail:
     """The caveats, formulas and freedom of the result of an operation on two single numbers."""
-    (first,), (second,) = left._listed_details(), right._listed_details()
-    if operation is operator.mul and any(each.value == 0 and not each._deviations for each in (left, right)):
+    first, second = left._detail, right._detail
+    if operation is operator.mul and any(each.value == 0 and not each._terms for each in (left, right)):
         return _PLAIN
-    if left._deviations and right._deviations:
+    if left._terms and right._terms:
         with np.errstate(all="ignore"):
             slopes = _slopes(operation, np.asarray(left.value), np.asarray(right.value))
             variances = slopes[0] ** 2 * left._variance(), slopes[1] ** 2 * right._variance()
         total = result.se**2 if left.se and right.se else sum(variances)
-        each = freedom.within(first.freedom, left._deviations), freedom.within(second.freedom, right._deviations)
-        joint = freedom.of_sum(*each, variances, total, paired=bool(left._deviations.keys() & right._deviations.keys()))
+        parts = (first.freedom, left._terms.keys()), (second.freedom, right._terms.keys())
+        joint = freedom.of_sum(*parts, variances, total)
         one_is_certain = 0 in variances
     else:
-        joint, one_is_certain = (first if left._deviations else second).freedom, True
+        joint, one_is_certain = (first if left._terms else second).freedom, True
 
     profile: Profile = ()
     alone: Profile = ()
