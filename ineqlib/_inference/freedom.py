@@ -58,7 +58,7 @@ def of_sum(left: _Part, right: _Part, variances: tuple[float, float], total: flo
     """
     first, second = (at_most(its, min(each.degrees_of_freedom for each in designs)) for its, designs in (left, right))
     both = least([first, second])
-    if not (0 < sum(variances) < np.inf and np.isfinite(total)):
+    if not np.isfinite([*variances, total]).all() or sum(variances) == 0:
         return both
     if 0 in variances:
         return second if variances[0] == 0 else first

@@ -173,3 +173,9 @@ def test_an_amount_that_is_zero_in_a_group_is_no_proportion():
 def test_a_poverty_gap_of_few_rows_has_a_caveat():
     rare, usual = (iq.estimate(iq.fgt, X, DESIGN, alpha=1, line=line) for line in (100, 13_000))
     assert (rare.caveats, usual.caveats) == ((FEW_POOR,), ())
+
+
+def test_a_column_of_estimates_adds_up_quietly_when_one_has_no_error():
+    means = iq.estimate(iq.mean, X, DESIGN, by=CLUSTER == 0)
+    total = means.to_series().sum()
+    assert total.value == approx(means.value.sum()) and np.isnan(total.se)
