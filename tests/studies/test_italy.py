@@ -131,7 +131,7 @@ def test_it_splits_spain_by_its_regions(raw):
 def test_a_foreign_survey_has_its_own_name_unit_and_latest_wave(tmp_path, stacked):
     run = Run("italy", survey=write_survey(tmp_path, stacked=stacked))
     (notice,) = run.all("notice")
-    assert "1995" in notice["text"] and "2021" in notice["text"]
+    assert "latest wave (2021)" in notice["text"]
     assert "“Hills” has the lowest mean income" in findings(run)
     assert all("crowns a year" in table["notes"][0] for table in run.all("table"))
     assert not re.search("Ital|SHIW|lire|None", run.text)

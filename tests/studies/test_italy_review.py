@@ -35,7 +35,7 @@ def test_line_8_is_one_fault_and_no_repeat_counts_as_evidence(italy):
     line_8 = {row["fault"] for name, row in italy.claims.items() if name.startswith("table1.gini_within.")}
     assert len(line_8 - {""}) == 1
     assert len(faults(italy, "erratum") | faults(italy, "differs")) == 3
-    assert "as 40 088 for 48 088. These slips may come from" in italy.text
+    assert "as 40 088 instead of 48 088. These slips may come from" in italy.text
     assert italy.claims["critical"]["worth"] == "constant"
     assert {row["worth"] for name, row in italy.claims.items() if name.startswith("table2.")} == {"repeat"}
     assert italy.verdicts["table1.unweighted"] == "reproduced"
