@@ -34,6 +34,10 @@ def gini_of_the_poorer_half(incomes):
     return np.abs(x[:, None] - x).mean() / (2 * x.mean())
 
 
+def data_used(run):
+    return {record["name"] for record in run.all("data") if record.get("declared")}
+
+
 def gini_row(run, country):
     return run.tables["surveys"].set_index(["Country", "Index"]).loc[country, "Gini"]
 
@@ -102,13 +106,13 @@ def test_the_parts_add_up_and_have_errors(full):
         assert (table[f"{part}, lower"] < table[f"{part}, upper"]).all()
 
 
-def test_the_finding_on_the_parts_says_whether_each_is_significant(full):
-    assert full.all("finding")[-1]["text"].count("which is statistically significant") == 2
+def test_the_sentence_on_the_parts_says_whether_each_is_significant(full):
+    assert full.text.count("which is statistically significant") == 2
 
 
 def test_a_benefit_that_moves_nobody_has_no_significant_reranking(tmp_path):
     run = Run("bonferroni", eusilc_dir=restricted(tmp_path, ["ES"], amount=1), replicates=5)
-    assert "added 0.0000, which is not statistically significant" in run.all("finding")[-1]["text"]
+    assert "added 0.0000, which is not statistically significant" in run.text
 
 
 def test_the_tenths_show_whom_the_benefit_reaches(tmp_path):
@@ -116,6 +120,7 @@ def test_the_tenths_show_whom_the_benefit_reaches(tmp_path):
     incomes = tables("ES", paid=(0, 60))[1].HY020
     assert run.scope["by_tenth"].reach.tolist() == pytest.approx([100, 50, *[0] * 8])
     assert run.scope["by_tenth"].share[1] == pytest.approx(100 * 40 * 400 / incomes[:40].sum())
+    assert "15.0% of households, and 100.0% of the tenth" in run.all("finding")[-1]["text"]
 
 
 def test_the_figure_of_orders_and_cuts_agrees_with_the_tables(full):
@@ -185,22 +190,23 @@ def test_a_foreign_survey_is_named_and_gets_the_whole_study(tmp_path, shape):
     assert all(word in main_finding(run) for word in ("Ruritania", "2021", "assistance"))
     assert "2021" in run.all("notice")[0]["text"]
     assert "ECV" not in run.text
-    assert "compares two totals of income" in run.all("left out")[0]["text"]
-    own_sections = run.prose.partition("## How much do conventions")[0] + " ".join(
-        each["text"] for each in run.all("finding")
-    )
-    assert not [word for word in ("Spain", "Eurostat", "World Bank") if word in own_sections]
+    assert not run.all("left out")
+    assert not {"recipes", "percentiles", "quantiles", "miss"} & set(run.tables)
+    assert all("Ruritania" in name for name in data_used(run))
+    assert not [word for word in ("Spain", "Eurostat", "World Bank", "2004") if word in run.prose + run.text]
+    assert "(countries.ipynb)" in run.prose
     assert "HY020" not in run.text
     assert "Figure 1 with these data" in run.text
 
 
 @pytest.mark.parametrize("survey", ["shiw", "foreign"])
-def test_a_survey_without_a_benefit_gets_the_indices_and_the_other_countries(tmp_path, survey):
+def test_a_survey_without_a_benefit_gets_the_indices_and_is_told_how_to_name_one(tmp_path, survey):
     run = Run("bonferroni", survey=write_survey(tmp_path, benefit=False) if survey == "foreign" else survey)
     assert run.tables["levels"].Index.tolist() == INDICES
-    assert not {"surveys", "redistribution"} & set(run.tables)
-    assert "needs a benefit" in run.all("left out")[0]["text"]
-    assert {"percentiles", "quantiles"} <= set(run.tables)
+    assert list(run.tables)[-1] == "levels"
+    assert "parameter “benefit”" in run.all("stop")[0]["text"]
+    assert not run.all("left out")
+    assert len(data_used(run)) == 1
     assert "poorest tenth" in main_finding(run)
 
 
@@ -233,10 +239,16 @@ def test_a_year_that_only_other_countries_have_still_runs(tmp_path):
     assert "Austria in 2007" in main_finding(run)
 
 
+def test_a_summary_without_the_benefit_does_not_hide_a_country_that_has_it(tmp_path):
+    run = Run("bonferroni", year=2015, eusilc_dir=restricted(tmp_path, ["AT"], year=2015), replicates=5)
+    assert "Austria in 2015" in main_finding(run)
+
+
 def test_a_year_that_only_eurostat_has_still_runs():
     run = Run("bonferroni", year=2006)
     assert "Spain's survey of 2006 is not at hand" in run.all("warning")[0]["text"]
     assert len(run.tables["quantiles"]) == 10
+    assert "printed" not in run.text
 
 
 def test_a_benefit_that_nobody_gets_is_not_split(tmp_path):

@@ -20,6 +20,12 @@ def test_spains_own_eusilc_files_come_before_the_ecv(tmp_path):
     assert sources(surveys.load_countries("ecv", 2004, ["ES"], restricted(tmp_path, ["ES"]))) == [("ES", "eusilc")]
 
 
+def test_a_summary_without_the_benefit_gives_way_to_countries_that_have_it(tmp_path):
+    asked = ("ecv", 2015, ["AT", "ES"], restricted(tmp_path, ["AT"], year=2015))
+    assert list(surveys.load_countries(*asked)) == ["AT", "ES"]
+    assert list(surveys.load_countries(*asked, benefit="")) == ["AT"]
+
+
 def test_any_other_survey_comes_alone(tmp_path):
     (survey,) = surveys.load_countries(write_survey(tmp_path), 2018, ["AT", "ES"]).values()
     assert (survey.place, survey.wave) == ("Ruritania", 2018)

@@ -30,6 +30,8 @@ def load_countries(
     published table has, the ECV's latest wave stands in, with a warning.
 
     `choices` are the `population` and `benefit` of `load`; `defaults` is as there, and `non_response` as in `eusilc`.
+    If a `benefit` is asked for ("" is the survey's own), a summary of the ECV that lacks it gives way to any other
+    countries at hand.
 
     Examples
     --------
@@ -50,7 +52,10 @@ def load_countries(
     if "ES" in found or (found and wave not in about.waves):
         return found
     if wave in about.waves or wave not in set(published("eurostat").frame["year"]):
-        found["ES"] = load(survey, wave, defaults=defaults, **choices)
+        spain = load(survey, wave, defaults=defaults, **choices)
+        if found and "benefit" in choices and not spain.benefit:
+            return found
+        found["ES"] = spain
         return {code: found[code] for code in [*codes, "ES"] if code in found}
     latest = load(survey, about.waves[-1], defaults=defaults, **choices)
     latest.warnings = [*latest.warnings, f"Spain's survey of {wave} is not at hand, so we use {latest.wave}."]
