@@ -193,7 +193,9 @@ def test_a_foreign_survey_is_named_and_gets_the_whole_study(tmp_path, shape):
     assert not run.all("left out")
     assert not {"recipes", "percentiles", "quantiles", "miss"} & set(run.tables)
     assert all("Ruritania" in name for name in data_used(run))
-    assert not [word for word in ("Spain", "Eurostat", "World Bank", "2004") if word in run.prose + run.text]
+    assert [record["quiet"] for record in run.all("stop")] == [True]
+    shown = run.prose.rpartition("## ")[0] + run.text  # the page drops the section that stops quietly
+    assert not [word for word in ("Spain", "Eurostat", "World Bank", "2004") if word in shown]
     assert "(countries.ipynb)" in run.prose
     assert "HY020" not in run.text
     assert "Figure 1 with these data" in run.text
