@@ -103,7 +103,7 @@ class Estimate:
     ) -> None:
         self.value: Values = like_input(as_vector(value).copy())
         self.names = component_names(value) if names is None else names
-        self._terms = deviations or {}
+        self._terms = deviations or {}  # the parameter keeps its published name
         details = np.asarray(_PLAIN if _details is None else _details, dtype=object)
         self._details: Any = np.resize(details, np.shape(self.value))  # a Detail for each component
         self._limits: dict[float, tuple[Array, Array]] = {}  # by level: a table asks for each interval several times
@@ -186,16 +186,17 @@ class Estimate:
 
         It takes next to no memory. In arithmetic it counts as independent of every other estimate.
         """
-        value, own = float(self), self._detail
+        value, kept = float(self), self._detail
         if np.isnan(self.se):
-            return Estimate(value, _details=Detail(own.caveats))
+            return Estimate(value, _details=Detail(kept.caveats))
         apart = copy.copy(min(self._terms, key=lambda design: design.degrees_of_freedom))
         apart.implicates = 0
-        detail = Detail(own.caveats, freedom=Freedom(self.degrees_of_freedom))
+        detail = Detail(kept.caveats, freedom=Freedom(self.degrees_of_freedom))
         found = Estimate(value, {apart: ("linearization", np.array([self.se]))}, _details=detail)
-        if not (own.profile or own.alone):
+        if not (kept.profile or kept.alone):
             return found
-        return found._with_limits(*np.transpose([self.interval(level) for level in TABULATED]))
+        lower, upper = np.transpose([self.interval(level) for level in TABULATED])
+        return found._with_limits(lower, upper, alone=bool(kept.alone))
 
     def _mapped(self, change: Callable[[Array], Array]) -> Terms:
         return {design: (method, change(terms)) for design, (method, terms) in self._terms.items()}
@@ -232,7 +233,7 @@ class Estimate:
         """The estimate with the further error of something that it rests on. That gives it no more freedom."""
         total: Estimate = self + error
         pairs = zip(self._details.flat, total._details.flat, strict=True)
-        details = [replace(joint, freedom=freedom.at_most(own.freedom, joint.freedom.degrees)) for own, joint in pairs]
+        details = [replace(joint, freedom=freedom.at_most(old.freedom, joint.freedom.degrees)) for old, joint in pairs]
         return total._replace(_details=details)
 
     def _variance(self) -> float:
@@ -435,17 +436,17 @@ def confidence(level: float) -> float:
 
 def _calculate(operation: Operation, left: Any, right: Any) -> Any:
     """Apply an operation to an estimate and to whatever stands on its other side."""
-    own, other = (left, right) if isinstance(left, Estimate) else (right, left)
+    estimate, other = (left, right) if isinstance(left, Estimate) else (right, left)
 
     def with_cell(cell: Any) -> Any:
-        return operation(own, cell) if own is left else operation(cell, own)
+        return operation(estimate, cell) if estimate is left else operation(cell, estimate)
 
-    if not np.ndim(own.value) and isinstance(other, pd.Series | pd.DataFrame):
+    if not np.ndim(estimate.value) and isinstance(other, pd.Series | pd.DataFrame):
         return other.map(with_cell)
     if isinstance(other, pd.Series | np.ndarray) and other.dtype == object:  # its cells may be estimates
-        if not np.ndim(own.value):
+        if not np.ndim(estimate.value):
             return np.frompyfunc(with_cell, 1, 1)(other)
-        return operation(own.to_series(), other) if own is left else operation(other, own.to_series())
+        return operation(estimate.to_series(), other) if estimate is left else operation(other, estimate.to_series())
     if not isinstance(other, Estimate) and np.asarray(other).dtype.kind not in "biuf":
         return NotImplemented
     return _delta_method(operation, left, right)
@@ -481,17 +482,13 @@ def _joint_detail(operation: Operation, left: Estimate, right: Estimate, result:
     """The caveats, formulas and freedom of the result of an operation on two single numbers."""
     first, second = left._detail, right._detail
     if operation is operator.mul and any(each.value == 0 and not each._terms for each in (left, right)):
-        return _PLAIN
+        return _PLAIN  # nothing is left of an estimate times zero
+    joint, one_is_certain = (first if left._terms else second).freedom, True
     if left._terms and right._terms:
-        with np.errstate(all="ignore"):
-            slopes = _slopes(operation, np.asarray(left.value), np.asarray(right.value))
-            variances = slopes[0] ** 2 * left._variance(), slopes[1] ** 2 * right._variance()
+        variances = _variances_added(operation, left, right)
         total = result.se**2 if left.se and right.se else sum(variances)
         parts = (first.freedom, left._terms.keys()), (second.freedom, right._terms.keys())
-        joint = freedom.of_sum(*parts, variances, total)
-        one_is_certain = 0 in variances
-    else:
-        joint, one_is_certain = (first if left._terms else second).freedom, True
+        joint, one_is_certain = freedom.of_sum(*parts, variances, total), 0 in variances
 
     profile: Profile = ()
     alone: Profile = ()
@@ -501,6 +498,13 @@ def _joint_detail(operation: Operation, left: Estimate, right: Estimate, result:
         alone = (*(first.alone or left._formula()), *(second.alone or right._formula()), operation)
     profile, alone = (each if len(inputs(each)) <= MOST_INPUTS else () for each in (profile, alone))
     return Detail(each_once(first.caveats, second.caveats), profile, joint, alone)
+
+
+def _variances_added(operation: Operation, left: Estimate, right: Estimate) -> tuple[float, float]:
+    """The variance that each operand by itself would give the result."""
+    with np.errstate(all="ignore"):
+        left_slope, right_slope = _slopes(operation, np.asarray(left.value), np.asarray(right.value))
+        return left_slope**2 * left._variance(), right_slope**2 * right._variance()
 
 
 def _as_estimate(operand: Any) -> Estimate:

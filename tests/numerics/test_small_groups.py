@@ -136,6 +136,8 @@ def test_a_paired_difference_of_two_rates_is_the_paired_t_test():
     paired = stats.ttest_rel(100.0 * (incomes < 100.5), 100.0 * (incomes < 95.5))
     assert (before - after).interval() == approx(tuple(paired.confidence_interval()))
     assert (before - after).p_value == approx(paired.pvalue)
+    apart = before.unpaired() - after.unpaired()
+    assert apart.interval() == approx(stats.t.interval(0.95, 999, apart.value, np.hypot(before.se, after.se)))
 
 
 @pytest.mark.parametrize(("sampled", "upper"), [(1, 0), (0.9, 1 - 0.025 ** (1 / 1000))])
