@@ -16,7 +16,6 @@ _BASES = {"data": "Results from data", "mathematics": "Mathematics", "consistenc
 FAULT_KINDS = ("Errors of substance", "Errata", "Differences", "Slips", "Remarks")
 _COLUMNS = ("Reproduced", "Close", *FAULT_KINDS, "Undecided", "Not checked")
 _COUNTED = {"reproduced": "Reproduced", "close": "Close", "unchecked": "Not checked"}
-_OPINION = "of opinion or definition"
 _SEVERAL = {
     "stands": "stand",
     "stands with a caveat": "stand with a caveat",
@@ -203,24 +202,19 @@ def overall_answer(papers: Sequence[Study]) -> list[str]:
         answer = "Yes." if hold == statuses.total() else "Yes, as far as we can tell."
     else:
         answer = "In part." if hold else "No." if fail else "We cannot tell."
-    outcomes = (
-        (statuses["stands"], "holds", "hold"),
-        (statuses["stands with a caveat"], "holds with a caveat", "hold with a caveat"),
-        (fail, "is wrong", "are wrong"),
-        (statuses["is not established"] + statuses["cannot be checked"], "remains open", "remain open"),
-        (statuses["is a judgement"] + statuses["is a dispute"], f"is a matter {_OPINION}", f"are matters {_OPINION}"),
-    )
+    outcomes = in_words({status: statuses[status] for status in _SEVERAL if statuses[status]})
     tested = _counted((statuses.total(), "statement", "separate statements, some more important than others"))
-    sentences = [answer, f"We test {tested}: {_counted(*outcomes)}."]
+    sentences = [answer, f"We test {tested}: {listed(outcomes.values())}."]
     counts = sum((Counter(row) for paper in papers for row in paper.headline.values()), Counter[str]())
+    lesser = counts["Errata"] + counts["Differences"] + counts["Slips"]
     checks = _counted(
-        (counts["Reproduced"], "match", "matches"),
-        (counts["Close"], "near match", "near matches"),
+        (counts["Reproduced"], "that agrees with ours", "that agree with ours"),
+        (counts["Close"], "that nearly agrees", "that nearly agree"),
         (counts["Errors of substance"], "error of substance", "errors of substance"),
-        (counts["Errata"] + counts["Differences"] + counts["Slips"], "slip or difference", "slips or differences"),
+        (lesser, "misprint or other difference", "misprints or other differences"),
     )
     if checks and not any(paper.outdated for paper in papers):
-        sentences.append(f"In the printed figures and formulas we find {checks}.")
+        sentences.append(f"We also recompute the printed figures and formulas, and find {checks}.")
     return sentences
 
 

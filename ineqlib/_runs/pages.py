@@ -69,8 +69,14 @@ def _csv(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
 def overview_files(studies: Sequence[Study], pages: Sequence[str] = ("review.html", "index.html")) -> dict[str, str]:
     """The index, the review of all the papers, and the verdicts."""
     papers = [study for study in studies if study.claims]
-    summaries = on_summaries(each for study in studies for each in study.reports)
-    values = {"studies": studies, "papers": papers, "on_summaries": summaries, "answer": overall_answer(papers)}
+    reports = [each for study in studies for each in study.reports]
+    values = {
+        "studies": studies,
+        "papers": papers,
+        "answer": overall_answer(papers),
+        "on_summaries": on_summaries(reports),
+        "has_rows": any(data["level"] == "microdata" for each in reports for data in each.data),
+    }
     return verdict_files(studies) | {name: _render(name, **values) for name in pages}
 
 

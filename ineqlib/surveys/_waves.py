@@ -178,7 +178,7 @@ class Waves(Mapping[Wave, Survey]):
         return [notice]
 
     def _on_breaks(self) -> list[str]:
-        outcome = "No change across it is measured, unless you set across_breaks."
+        outcome = "We therefore do not compare waves across this break (the parameter across_breaks overrides that)."
         if self._across_breaks:
             outcome = "It is ignored as asked, so a change across it may come from the survey's method alone."
         return [

@@ -56,7 +56,7 @@ def test_each_page_opens_with_its_own_news(pair):
     assert "It is rich." not in study and 'href="mine_review.html"' in pair.page("mine")
     assert in_order(review, "Autor (2001)", "It is unequal.", "It is too unequal.", "It is rich.", "A table.")
     assert 'href="tables/mine/audit.csv"' in pair.page("mine_review")
-    answer = "others: 1 holds, 1 is wrong and 1 is a matter of opinion or definition."
+    answer = "others: 1 stands, 1 does not stand and 1 is a judgement."
     assert in_order(index, "In part.", answer, "On income", "It measures <income>.", "The best curve.", "It is rich.")
     assert in_order(index, "It is rich.", "The other statements tested (1)", "It is too unequal.")
     assert all('href="https://example.org/paper"' in pair.page(name) for name in ("mine", "index", "review"))

@@ -28,7 +28,7 @@ def test_a_users_own_files_are_not_said_to_be_missing(mixed):
     for text in (told, project.words("mine"), project.words("index")):
         assert "stood in for the files of SHIW 1995." in text
         assert "This does not concern Ruritania 2018 and 2021, whose own files were read." in text
-    assert "banner warn" not in project.page("mine")
+    assert "banner warn" not in project.page("mine") and "Built in part from summaries" in project.words("index")
 
 
 def test_the_index_opens_with_the_users_finding_and_sets_it_apart_from_the_papers(mixed):

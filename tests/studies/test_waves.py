@@ -97,8 +97,8 @@ def test_italys_findings_hold_fail_or_cannot_be_told(folder):
     run = Run("waves", surveys=["shiw"], shiw=[1995, 2010, 2012])
     assert list(outcomes(run, "SHIW 2010").values()) == ["cannot be told", "holds", "cannot be told", "holds", "holds"]
     assert list(outcomes(run, "SHIW 2012").values()) == ["fails", "fails", "cannot be told", "fails", "fails"]
-    assert "Of 5 findings on Italy, the data of 2012 confirm none. They contradict “Mean income rises" in run.text
-    assert "They leave undecided “The South is the most unequal”." in run.text
+    assert "Of 5 findings on Italy, the data of 2012 confirm none. Those data contradict “Mean income rises" in run.text
+    assert "Those data leave undecided “The South is the most unequal”." in run.text
     assert "That generalisation is ours" in run.prose
 
 

@@ -144,7 +144,7 @@ def test_the_surveys_own_poverty_line_is_used_and_named(tmp_path):
 def test_with_a_line_for_each_region_the_national_rate_is_still_at_the_national_line(tmp_path):
     run = Run("waves", surveys=[write_survey(tmp_path, line="own")])
     assert "of households live below 60% of the median income" in run.text
-    assert "The line is 60% of each group's median income" in run.text
+    assert "Each region is measured against 60% of each group's median income" in run.text
 
 
 def test_the_surveys_own_benefit_and_official_figures(tmp_path):
