@@ -72,7 +72,7 @@ def test_a_users_years_are_chosen_and_named(own):
     years = {"A": 1990, "B": 1991, "C": 1980}
     run = own(MEANS, years=years, year=1990)
     assert run.all("title")[0]["text"].endswith("2 countries, 1990 to 1991")
-    assert "It has no such survey for C." in run.text
+    assert "also covers C, but with no usable survey from 1988 to 1992." in run.text
     with pytest.raises(MissingData, match=r"covers 1980 to 1991\. Change year"):
         own(MEANS, years=years)
 

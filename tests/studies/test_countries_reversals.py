@@ -29,7 +29,7 @@ def test_a_reversal_is_certain_from_fine_groups_and_not_from_coarse_ones(tmp_pat
     fine = on_groups(tmp_path, {"Behind": BEHIND.repeat(20), "Ahead": AHEAD.repeat(20)})
     assert fine.tables["reversals"].to_numpy().tolist() == [["Behind", "Ahead", "none"]]
     assert "reverses 1 of the 1 pair of countries." in main_finding(fine)
-    assert "within the groups is 1," in main_finding(fine)
+    assert "rule that out for 1 of" in main_finding(fine)
 
 
 def test_the_invented_countries_reverse_as_the_prose_says():
@@ -79,7 +79,7 @@ def test_percentiles_can_be_the_only_source():
     run = Run("countries", source="percentiles", countries=["ROU", "PHL"])
     assert {data["name"] for data in run.all("data")} == {"World Bank percentiles"}
     assert "percentile_indices" not in run.tables
-    assert "within the groups is 1," in main_finding(run)
+    assert "rule that out for 1 of" in main_finding(run)
 
 
 def test_an_order_that_the_summary_lacks_is_called_approximate():
@@ -88,5 +88,6 @@ def test_an_order_that_the_summary_lacks_is_called_approximate():
 
 
 def test_a_survey_that_cannot_be_used_is_named():
-    run = Run("countries", countries=["Guatemala", "Spain"], until="The countries ranked")
-    assert "are unusable: Guatemala 1998 (no deciles)" in run.text
+    chosen = {"countries": ["Guatemala", "Spain"], "until": "The countries ranked"}
+    assert "figures for Guatemala 1998 (no deciles)" in Run("countries", window=21, **chosen).text
+    assert "Guatemala 1998" not in Run("countries", window=20, **chosen).text
