@@ -112,7 +112,7 @@ def test_the_sentence_on_the_parts_says_whether_each_is_significant(full):
 
 def test_a_benefit_that_moves_nobody_has_no_significant_reranking(tmp_path):
     run = Run("bonferroni", eusilc_dir=restricted(tmp_path, ["ES"], amount=1), replicates=5)
-    assert "added 0.0000, which is not statistically significant" in run.text
+    assert "takes away 0.0000, which is not statistically significant" in run.text
 
 
 def test_the_tenths_show_whom_the_benefit_reaches(tmp_path):

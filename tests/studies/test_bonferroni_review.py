@@ -59,7 +59,7 @@ def test_the_remark_is_marked_on_the_printed_figure(bare):
 def test_an_order_that_rounding_only_allows_is_not_reproduced(bare):
     row = bare.claims["table.order"]
     assert (row["verdict"], row["reason"]) == ("unchecked", "inconclusive")
-    assert "in 3 of 10 countries, and rounding could hide it in 7 more" in row["computed"]
+    assert "in 3 of 10 countries, and in 7 more they depart from it by no more than rounding" in row["computed"]
 
 
 def test_the_papers_table_has_intervals_only_from_microdata(bare, full):
@@ -70,7 +70,7 @@ def test_the_papers_table_has_intervals_only_from_microdata(bare, full):
 def test_spains_row_is_close_and_its_order_depends_on_the_recipe(full):
     assert {(full.verdicts[name], full.claims[name]["evidence"]) for name in SPANISH_CELLS} == {("close", "microdata")}
     assert (full.verdicts["ES.falls"], full.verdicts["ES.order"]) == ("reproduced", "unchecked")
-    assert "6 of the 12 recipes agree with the paper" in full.claims["ES.order"]["computed"]
+    assert "6 of the 12 recipes (sets of conventions) give the paper's order" in full.claims["ES.order"]["computed"]
 
 
 def test_the_square_root_scale_comes_closest_and_earns_no_verdict(full):
