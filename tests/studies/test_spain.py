@@ -45,8 +45,11 @@ def test_the_findings_give_the_direction_and_every_test(study):
         r"Spain showed no clear change from 2009.*not statistically significant \(p = 0.055.*smoothed.*p = 0.041"
     )
     assert re.search(unsmoothed_first, main_finding(study))
-    assert re.search("by −20.9% .* in the poorest sixth, and by −13.2% .* in the richest", study.text)
+    assert re.search("fell by 20.9% .* in the poorest sixth, and fell by 13.2% .* in the richest", study.text)
     assert (study.tables["choices"].p[:11] < 0.05).sum() == 5
+    assert re.search(r"between \+0.008 and \+0.011 under the 11 choices.*significant under 5 of them", study.text)
+    assert "the test rejects the lognormal model and the gamma model." in study.text
+    assert re.search("below that of 2009 at some ranks.*above it at no rank.*points to more inequality", study.text)
     assert re.search(
         "poorest sixth's.* fell: the difference is stat.*richest sixth's share showed no clear", study.text
     )
@@ -89,7 +92,7 @@ def test_the_conjecture_needs_the_files_and_the_printed_bandwidths_do_not(study)
     on_summaries = Run("spain", until="The equivalent line").tables["choices"].Choice.tolist()
     assert "Kernel, printed bandwidths" in on_summaries
     assert not [choice for choice in on_summaries if "Conjecture" in choice]
-    assert "The conjecture is the variant" in study.text
+    assert "The last row is our guess" in study.text
     assert study.tables["choices"].Choice.iloc[-1] == "Conjecture: unweighted kernel"
 
 
@@ -229,13 +232,23 @@ def test_a_foreign_survey_has_its_own_name_years_and_figures(tmp_path, stacked):
     run = Run("spain", survey=survey)
     assert re.search("Inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
     assert (run.figures["lorenz_gap"].axes[0].lines[0].get_ydata() > 0).all()
-    assert re.search("to more inequality, is not statistically.*to less, is statistically", run.text)
+    assert re.search("below that of 2018 at no rank.*above it at some ranks.*points to less inequality", run.text)
     assert not re.search("Spain|ECV|euros|printed", run.text)
 
     write_survey(tmp_path / "plain")
     rows = pd.read_csv(tmp_path / "plain" / "hbs2018.csv")
     real_mean = np.average(rows.disposable, weights=rows.w) / 0.96
     assert run.tables["descriptives"]["Mean"][0] == pytest.approx(real_mean, rel=2e-4)
+
+
+def test_it_names_the_surveys_own_equivalence_scale(tmp_path):
+    rows = pd.DataFrame({"pay": np.arange(1, 201) ** 1.5, "members": [1, 2, 3, 4] * 50})
+    rows.to_csv(tmp_path / "rows.csv", index=False)
+    keys = 'name = "Ruritania, budget survey"\nincome = "pay"\nsize = "members"\nscale = "sqrt"\n'
+    (tmp_path / "mine.toml").write_text(keys + '[waves]\n2021 = "rows.csv"\n')
+    run = Run("spain", survey=str(tmp_path / "mine.toml"), until="A smooth distribution")
+    assert "each household's income is divided by the square root of" in run.text
+    assert "remove inflation" not in run.text
 
 
 def test_one_wave_without_regions_or_prices_says_what_is_left_out(tmp_path):

@@ -91,7 +91,7 @@ def test_each_claim_of_the_conclusions_has_its_own_status(review):
 def test_the_poorest_lost_share_but_are_not_shown_to_be_hit_hardest(review):
     assert review.verdicts["ground.bottom"] == "reproduced"
     assert review.claims["summary.poorest"]["reason"] == "inconclusive"
-    assert "lower-middle class is not statistically significant" in conclusion(review, 6)["caveat"]
+    assert "the lower middle, is not statistically significant" in conclusion(review, 6)["caveat"]
     assert re.search(
         "calls slight.*not statistically.*richer half.* is statistically", conclusion(review, 11)["because"]
     )
