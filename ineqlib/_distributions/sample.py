@@ -303,8 +303,13 @@ def rows_in(sample: Sample, size: int) -> Positions | None:
 
 
 def same_input_rows(sample: Sample, column: Any, name: str) -> None:
-    """Refuse a further column whose rows carry other labels than the sample's input did."""
-    same_index(sample._index, index_of(column), f"incomes and {name}")
+    """Refuse a further column that has the labels of the sample's input in another order.
+
+    Labels that are different altogether, as after `reset_index`, say nothing of the order: those rows go by position.
+    """
+    own, other = sample._index, index_of(column)
+    if own is not None and other is not None and not own.equals(other) and other.isin(own).all():
+        same_index(own, other, f"incomes and {name}")
 
 
 def placed(sample: Sample, positions: Positions, size: int) -> Sample:

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._distributions.arrays import same_rows
 from .._distributions.cleaning import take_cleaning
 from .._distributions.sample import Sample, same_input_rows
 from .._measures.measure import as_measure
@@ -102,6 +103,7 @@ def estimate(
 
     if by is None:
         return _of_domain(request, sample, design)
+    same_rows(x, by, "incomes and by")
     same_input_rows(sample, by, "by")
     estimates = {}
     for label, group in sample.split(by, missing=cleaning.get("missing", "raise")).items():

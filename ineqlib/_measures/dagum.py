@@ -22,7 +22,8 @@ _CLOSE_MEANS = (
 )
 _CLOSE_PAIR = (
     "The two groups have nearly the same mean income, so another sample might rank them the other way. This figure "
-    "ignores which is richer, so its interval is rough and does not show whether they differ."
+    "always puts first the group that is richer in this sample, so its interval is only approximate, and is no test "
+    "of whether they differ."
 )
 
 

@@ -15,8 +15,8 @@ from .statistic import Statistic
 
 _CLEAR_DISTANCE = 4  # in standard errors: noise alone gives a distance of about two
 _CLOSE_QUANTILES = (
-    "Chance alone could give two identical groups a distance of this size. So the distance is overstated, and its "
-    "interval does not show whether the groups differ."
+    "Sampling noise always adds to this distance, and could alone produce one of this size. So its interval does not "
+    "show whether the groups differ."
 )
 
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, Protocol, TypeAlias, TypeVar, cast, get_args
 
 import numpy as np
 
-from .._distributions.arrays import choice
+from .._distributions.arrays import choice, same_rows
 from .._distributions.bandwidth import gaussian_density
 from .._distributions.base import Distribution
 from .._distributions.cleaning import Cleaning, take_cleaning
@@ -123,6 +123,8 @@ class Measure(Generic[_Result]):
 
     def incomes_among(self, x: Any, options: Options) -> tuple[Any, Options]:
         """The incomes and the options, from what the caller gave. A measure of a table of incomes overrides this."""
+        for name in column_options(self):
+            same_rows(x, options.get(name), f"incomes and {name}")
         return x, options
 
     def columns_in(self, options: Options) -> dict[str, Kind]:

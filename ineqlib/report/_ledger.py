@@ -147,7 +147,7 @@ def standing(essential: Sequence[Row], qualifying: Sequence[Row], caveat: str) -
         return "is not established" if is_tested else "cannot be checked", caveat
     rows = [*essential, *qualifying]
     if any(row["evidence"] in ("summary", "aggregates") for row in essential):
-        caveat = f"{caveat} It was checked on grouped data only.".strip()
+        caveat = f"{caveat} We could check this only on grouped data.".strip()
     doubts = [row for row in rows if row["verdict"] in (*ADVERSE, "unchecked") and row["severity"] != "slip"]
     return "stands with a caveat" if caveat or doubts else "stands", caveat
 

@@ -165,3 +165,13 @@ def test_an_ordered_categorical_ranks_by_its_order(order):
     ranks = [2, 0, 1, 0]
     classes = pd.Series(pd.Categorical.from_codes(ranks, order, ordered=True))
     assert iq.concentration([9, 1, 4, 2], classes) == pytest.approx(iq.gini([9, 1.5, 4, 1.5]))
+
+
+def test_labels_that_were_reset_are_matched_by_position_beside_a_sample_and_refused_beside_a_series():
+    incomes, labels = pd.Series([1.0, 2.0, 3.0, 6.0], [10, 11, 12, 13]), pd.Series(list("aabb"))
+    design = iq.Design([1] * 4)
+    assert iq.estimate(iq.mean, design.sample(incomes), design, by=labels).value.tolist() == [1.5, 4.5]
+    with pytest.raises(ValueError, match="incomes and by have different indexes"):
+        iq.estimate(iq.mean, incomes, design, by=labels)
+    with pytest.raises(ValueError, match="incomes and groups have different indexes"):
+        iq.dagum_decomposition(incomes, labels)
