@@ -102,7 +102,9 @@ def anchors(page):
     ids=lambda page: f"{page.parent.name}/{page.name}",
 )
 def test_every_link_leads_somewhere(page):
-    for path, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', re.sub(r"`+[^`]*`+", "", read(page))):
+    for path, anchor in re.findall(
+        r'(?:\]\(|src=")(?!<?http)([^)#"]*)#?([^)"]*)', re.sub(r"`+[^`]*`+", "", read(page))
+    ):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), (path, anchor)

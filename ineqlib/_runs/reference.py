@@ -20,8 +20,8 @@ _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 def write_reference(results: Sequence[Result], folder: Path) -> None:
     """Replace the reference run, which only the full data may do."""
-    if summarised := sorted({name for result in results for name in result.summarised}):
-        raise ValueError(f"the reference run needs the full data, but these are missing: {'; '.join(summarised)}")
+    if lacking := sorted({name for result in results for name in result.lacking}):
+        raise ValueError(f"the reference run needs the full data, but these are missing: {'; '.join(lacking)}")
     earlier = [name for pattern in ("*.md", "tables/*/*.csv", "figures/*/*.svg") for name in _names(folder, pattern)]
     publish(folder, pages.markdown_files(results), earlier)
 
@@ -41,7 +41,7 @@ class Comparison:
 
 
 def compare(results: Sequence[Result], folder: Path) -> Comparison:
-    """Compare every claim and table. Where a summary stood in, only claims that need no data are compared."""
+    """Compare every claim and table. Where files were lacking, only claims that need no data are compared."""
     found = Comparison()
     old = _rows((folder / "claims.csv").read_text(encoding="utf-8"))
     for result in results:
@@ -50,26 +50,26 @@ def compare(results: Sequence[Result], folder: Path) -> Comparison:
             before = old.pop(name, None)
             if before is None:
                 found.differences.append(f"claim {name} is not in the reference run")
-            elif result.summarised and before["evidence"] not in ("exact", "printed", ""):
+            elif result.lacking and before["evidence"] not in ("exact", "printed", ""):
                 left_out += 1
             else:
                 found.claims += 1
                 changed = [key for key in _COMPARED if key in before and not _same(before[key], row[key])]
                 found.differences += [f"claim {name}, {key}: was {before[key]}, is {row[key]}" for key in changed]
-        if result.summarised:
-            lacking = "; ".join(result.summarised[:3]) + ("; ..." if len(result.summarised) > 3 else "")
+        if result.lacking:
+            lacking = "; ".join(result.lacking[:3]) + ("; ..." if len(result.lacking) > 3 else "")
             what = f"tables and {left_out} claims" if left_out else "tables"
             found.skipped.append(f"{result.name}: its {what} need {lacking}")
     for name in dict.fromkeys(result.folder for result in results):
         _compare_tables([result for result in results if result.folder == name], folder, found)
     found.differences += [f"claim {name} is only in the reference run" for name in old]
-    found.differences += _conclusions([result for result in results if not result.summarised], folder)
+    found.differences += _conclusions([result for result in results if not result.lacking], folder)
     return found
 
 
 def _compare_tables(sharing: Sequence[Result], folder: Path, found: Comparison) -> None:
     """The tables of a study and its review. One that is lacking counts only if neither of them lacked data."""
-    complete = [result for result in sharing if not result.summarised]
+    complete = [result for result in sharing if not result.lacking]
     tables = {name: text for result in complete for name, text in pages.table_files(result).items()}
     kept = _names(folder, f"tables/{sharing[0].folder}/*.csv")
     unmatched = kept ^ set(tables) if len(complete) == len(sharing) else set(tables) - kept

@@ -165,6 +165,11 @@ class Result:
         return list(dict.fromkeys(said + [block["text"] for block in self.all("warning")]))
 
     @property
+    def lacking(self) -> list[str]:
+        """The datasets whose files were not at hand, whether or not a summary stood in."""
+        return [*self.summarised, *(block["name"] for block in self.all("missing"))]
+
+    @property
     def summarised(self) -> list[str]:
         """The datasets for which a summary stood in."""
         return [data["name"] for data in self.data if data["level"] == "summary"]

@@ -70,12 +70,15 @@ class Report:
         """Every claim's verdict so far, by id."""
         return pd.DataFrame.from_dict(self._ledger.rows, orient="index").drop(columns="id", errors="ignore")
 
-    def uses(self, *data: Any) -> None:
+    def uses(self, *data: Any, missing: str = "") -> None:
         """Name the report's data: surveys, their waves or tables of countries, singly or in lists and mappings.
 
         The page's provenance, its caveats and the evidence of its verdicts then come from these alone. What a
         reader must know of them is shown once. A report that is never told takes all the data loaded so far.
+        `missing` names data that the notebook must do without, of which `ineqlib verify` then expects no results.
         """
+        if missing:
+            _records.emit({"kind": "missing", "name": missing}, {})
         sources = _sources.provenances(data)
         self._declared += sources
         for source in sources:

@@ -28,8 +28,9 @@ def run_study(name: str, /, **parameters: Any) -> SimpleNamespace:
 
     Examples
     --------
-    >>> study = run_study("italy", wave=1998)  # doctest: +SKIP
-    >>> study.report.tables["parts"]  # doctest: +SKIP
+    >>> study = run_study("pareto", before=[1, 2], after=[2, 3])
+    >>> study.after, len(study.report.tables) > 0
+    ([2, 3], True)
     """
     file = _find(name)
     cells = [cell for cell in json.loads(file.read_text(encoding="utf-8"))["cells"] if cell["cell_type"] == "code"]

@@ -64,7 +64,8 @@ def test_leaving_out_the_top_of_a_summary_grades_nothing_and_is_said():
     without_the_top()
     run = Run("spain", edit=edit("Leave out the top 1%"))
     assert all("in the top 1%" in record["dropped"] for record in run.all("data") if record.get("declared"))
-    assert "part of the sample" in " ".join(run.all("table")[0]["notes"])
+    (descriptives,) = (table for table in run.all("table") if table["name"] == "descriptives")
+    assert "part of the sample" in descriptives["notes"][0]
 
 
 def test_leaving_out_the_top_of_the_microdata_keeps_the_intervals(raw, monkeypatch):
