@@ -23,10 +23,11 @@ class Ranked:
 
     def __init__(self, ranking: Sample, values: Array) -> None:
         self.ranking, self.values = ranking, values
-        ends = np.append(np.flatnonzero(np.diff(ranking.incomes)), ranking.size - 1)
-        self._step = np.repeat(np.arange(ends.size), np.diff(ends, prepend=-1))  # of each row
+        rises = ranking.incomes[1:] > ranking.incomes[:-1]
+        self._step = np.append(0, np.cumsum(rises))  # of each row
         self._shares = np.bincount(self._step, ranking.weights)
-        self.ranks, self.means = ranking.ranks[ends], np.bincount(self._step, ranking.weights * values) / self._shares
+        self.ranks = ranking.ranks[np.append(rises, True)]
+        self.means = np.bincount(self._step, ranking.weights * values) / self._shares
 
     def loss(self, preference: Preference) -> float:
         """The absolute concentration index: the sum behind a rank index, over the gaps between the steps' means."""

@@ -60,7 +60,9 @@ class Kernels:
     """Starts the kernels of a run, and can stop them all at once from another thread."""
 
     def __init__(self, data: Path) -> None:
-        self._environment = os.environ | {"PYTHONUTF8": "1", "INEQLIB_DATA": str(data) if data.is_dir() else ""}
+        own = {"PYTHONUTF8": "1", "INEQLIB_DATA": str(data) if data.is_dir() else ""}
+        # The kernels share the cores, so each takes one thread for its matrix products, unless the user has chosen.
+        self._environment = {"OMP_NUM_THREADS": "1"} | dict(os.environ) | own
         self._running: set[Any] = set()
         self._lock, self._stopped = threading.Lock(), False
         logging.getLogger("papermill").setLevel(logging.CRITICAL)

@@ -92,6 +92,9 @@ def test_verify_checks_what_needs_no_data_and_names_the_rest(out):
 
 def test_verify_names_each_difference(out, tmp_path):
     results = [stored_results(out)[name] for name in ("pareto", "pareto_review")]
+    with pytest.raises(ValueError, match="needs the full data, but these are missing: Jain's deciles"):
+        reference.write_reference(results, tmp_path)
+    results = [replace(each, blocks=[block for block in each.blocks if block["kind"] != "missing"]) for each in results]
     reference.write_reference(results, tmp_path)
     assert reference.compare(results, tmp_path).differences == []
     for name, old, new in (
