@@ -1,15 +1,16 @@
 """What taxes or benefits do to inequality, and why."""
 
 from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .._distributions.arrays import Array
 from .._distributions.base import positive_mean
 from .._distributions.display import html_row, one_line
 from .._distributions.sample import ROUNDING, Sample, sorted_by
 from .concentration import Ranked, unsorted
-from .measure import measure
+from .measure import Measure, Options, documented
 from .preferences import GINI, Preference
 from .rank import rank_index, rank_influence
 from .statistic import Statistic, mean_income, mean_of
@@ -55,8 +56,20 @@ def _size_of_change(before: float, after: float) -> float:
     return 1 - before / after if abs(after - before) > ROUNDING * after else np.nan
 
 
-@measure(columns={"after": "incomes"})
-def redistribution(before: Sample, after: Array, preference: Preference = GINI) -> Redistribution:
+class _OfTwoIncomes(Measure[Redistribution]):
+    """A measure whose formula and influence both take the income `after` in two orders, which are found once.
+
+    They are that of the income before, as a `Ranked`, and its own, as a `Sample`.
+    """
+
+    def options_for(self, x: Any, options: Options) -> Options:
+        ready = super().options_for(x, options)
+        return ready | {"after": (Ranked(x, ready["after"]), sorted_by(x, ready["after"]))}
+
+
+@documented
+@partial(_OfTwoIncomes, any_distribution=True, columns={"after": "incomes"})
+def redistribution(before: Sample, after: Any, preference: Preference = GINI) -> Redistribution:
     """The redistributive effect and its parts. With a rank index I, and C its concentration index by income before:
 
         I(before) - I(after) = (I(before) - C(after)) - (I(after) - C(after)) = vertical - reranking
@@ -84,20 +97,21 @@ def redistribution(before: Sample, after: Array, preference: Preference = GINI) 
     >>> redistribution([0, 10, 20, 30, 40], [16, 12, 18, 24, 30])
     Redistribution(effect=0.224, vertical=0.24, reranking=0.016, kakwani=nan)
     """
-    reranked = sorted_by(before, after)
+    in_old_order, reranked = after
     index_before, index_after = rank_index(before, preference), rank_index(reranked, preference)
-    concentration = Ranked(before, after).loss(preference) / positive_mean(reranked)
+    concentration = in_old_order.loss(preference) / positive_mean(reranked)
     vertical, reranking = _gap(index_before, concentration), _gap(index_after, concentration)
     kakwani = vertical / abs(_size_of_change(before.mean, reranked.mean))
     return Redistribution(_gap(index_before, index_after), vertical, reranking, kakwani)
 
 
 @redistribution.set_influence
-def _redistribution_influence(before: Sample, after: Array, preference: Preference = GINI) -> list[Statistic]:
-    reranked, mean_after = sorted_by(before, after), mean_of(before, after)
+def _redistribution_influence(before: Sample, after: Any, preference: Preference = GINI) -> list[Statistic]:
+    in_old_order, reranked = after
+    mean_after = mean_of(before, in_old_order.values)
     index_before = rank_influence(before, preference)
     index_after = unsorted(rank_influence(reranked, preference), reranked)
-    concentration = Ranked(before, after).loss_with_influence(preference) / mean_after
+    concentration = in_old_order.loss_with_influence(preference) / mean_after
     vertical, size = index_before - concentration, _size_of_change(before.mean, mean_after.value)
     kakwani = vertical / (mean_income(before) / mean_after).through(abs(size), -np.sign(size))
     return [index_before - index_after, vertical, index_after - concentration, kakwani]
