@@ -49,7 +49,7 @@ def test_the_findings_give_the_direction_and_every_test(study):
     assert (study.tables["choices"].p[:11] < 0.05).sum() == 5
     assert re.search(r"between \+0.008 and \+0.011 under the 11 choices.*significant under 5 of them", study.text)
     assert "the test rejects the lognormal model and the gamma model." in study.text
-    assert re.search("below that of 2009 at some ranks.*above it at no rank.*points to more inequality", study.text)
+    assert re.search("more inequality, is statistically significant.*mean less, is not statistically", study.text)
     assert re.search(
         "poorest sixth's.* fell: the difference is stat.*richest sixth's share showed no clear", study.text
     )
@@ -232,7 +232,7 @@ def test_a_foreign_survey_has_its_own_name_years_and_figures(tmp_path, stacked):
     run = Run("spain", survey=survey)
     assert re.search("Inequality in Ruritania fell from 2018 to 2021.*is statistically", main_finding(run))
     assert (run.figures["lorenz_gap"].axes[0].lines[0].get_ydata() > 0).all()
-    assert re.search("below that of 2018 at no rank.*above it at some ranks.*points to less inequality", run.text)
+    assert re.search("more inequality, is not statistically.*mean less, is statistically significant", run.text)
     assert not re.search("Spain|ECV|euros|printed", run.text)
 
     write_survey(tmp_path / "plain")
